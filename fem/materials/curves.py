@@ -28,10 +28,13 @@ class PolylineCurve:
     stresses: Floats
     end: float = math.inf
 
+    @cached_property
+    def _slopes(self) -> Floats:
+        return np.r_[np.diff(self.stresses) / np.diff(self.knots), 0.0]
+
     def point(self, strain: Floats) -> CurvePoint:
-        slopes = np.r_[np.diff(self.stresses) / np.diff(self.knots), 0.0]
-        segment = np.searchsorted(self.knots[1:], strain, side="right")
-        return strain, np.interp(strain, self.knots, self.stresses), np.ones_like(strain), slopes[segment]
+        slope = self._slopes[np.searchsorted(self.knots[1:], strain, side="right")]
+        return strain, np.interp(strain, self.knots, self.stresses), np.ones_like(strain), slope
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,12 +146,13 @@ class FlowCurve:
         plastic, stress = self.table
         levels = weight * stress + stiffness * plastic
         parameter = np.interp(level, levels, knots)
-        if isinstance(self.curve, SmoothCurve):
-            for _ in range(3):
-                p, flow, d_p, d_flow = self._at(parameter)
-                step = (weight * flow + stiffness * p - level) / (weight * d_flow + stiffness * d_p)
-                parameter = np.clip(parameter - step, knots[0], knots[-1])
-        _, flow, d_p, d_flow = self._at(parameter)
+        p, flow, d_p, d_flow = self._at(parameter)
+        for _ in range(3 if isinstance(self.curve, SmoothCurve) else 0):
+            step = (weight * flow + stiffness * p - level) / (weight * d_flow + stiffness * d_p)
+            parameter, before = (parameter - step).clip(knots[0], knots[-1]), parameter
+            if (np.abs(parameter - before) <= 1e-13 * np.abs(before)).all():
+                break
+            p, flow, d_p, d_flow = self._at(parameter)
         slope = np.where(level < levels[-1], d_flow / d_p, 0.0)
         return (level - weight * flow) / stiffness, flow, slope
 

@@ -1,22 +1,25 @@
 """A multifrontal Cholesky factorisation of a mesh's stiffness, which redoes only the fronts that changed."""
 
-import threading
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from fem.solid.dissection import Front
-from fem.solid.fronts import Reals, add_matrices, add_update, arguments, backward, eliminate, forward
+from fem.solid.fronts import ELEMENTS, Reals, arguments, backward, factorise, forward
 from fem.solid.threads import in_parallel, thread_count
 from meshes.arrays import Floats, Ints, Mask
 
 ElementMatrices = Callable[[Ints], Floats]
 """Stiffness matrices of some elements, laid out as `Discretisation.stiffness` gives them."""
 
-_BATCH = 4  # leaves whose element matrices are computed together
-_LARGEST_SCRATCH = 1200  # unknowns; a larger front's elimination dwarfs the cost of fresh memory
+_TWIG = 64  # elements of a branch that is worked through in one call, without the interpreter
 _WORTH_SHARING = 2e6  # entries of L from which a solve outlasts waking the threads
+_NO_MATRICES = np.zeros((0, 20, 3, 3, 20))
+
+Job = tuple[int, int]
+"""The first and the last of some fronts that follow each other."""
 
 
 class Cholesky:
@@ -26,25 +29,53 @@ class Cholesky:
     """
 
     def __init__(self, fronts: Sequence[Front], blocks: Sequence[Floats], dtype: DTypeLike) -> None:
-        self._fronts, self._blocks, self.dtype = fronts, blocks, np.dtype(dtype)
-        self._updates: dict[Front, Reals] = {}  # Schur complements on the borders
-        self._scratch = threading.local()
-        self._number = number = {front: i for i, front in enumerate(fronts)}
-        count, size = np.array([(front.count, front.size) for front in fronts]).T
-        entries = count * size - count * (count - 1) // 2
-        first, border, at = (np.cumsum(n) - n for n in (count, size - count, entries))
-        halves = [[number[half] for half in front.halves] or [-1, -1] for front in fronts]
-        self._table = np.column_stack([first, count, border, size - count, at, halves])
+        self.dtype = np.dtype(dtype)
+        self._updates: dict[int, Reals] = {}  # Schur complements on the borders
+        number = {front: i for i, front in enumerate(fronts)}
+        self._halves = [[number[half] for half in front.halves] for front in fronts]
+        self._above = {half: f for f, halves in enumerate(self._halves) for half in halves}
+        self._lowest = list(range(len(fronts)))  # the first front of each one's branch
+        for f, halves in enumerate(self._halves):
+            self._lowest[f] = self._lowest[halves[0]] if halves else f
+
+        count, size, own, dense = np.array(
+            [(f.count, f.size, 0 if f.halves else len(f.elements), len(f.blocks)) for f in fronts]
+            + [(0,) * 4]
+        ).T
+        entries, rest = count * size - count * (count - 1) // 2, size - count
+        halves = np.array([pair or [-1, -1] for pair in (*self._halves, [])])
+        starts = _starts(count), count, _starts(rest), rest, _starts(entries)
+        self._table = np.column_stack([*starts, halves, _starts(own), _starts(dense)])
         self._factor, self._signs = np.empty(entries.sum(), dtype), np.ones(count.sum())
+        self._largest, self._cost = int(size.max()), (size**2 * (count + 100)).tolist()
+
         self._borders = np.concatenate([front.border for front in fronts]).astype(np.uint32)
-        places = {
-            half: own for front in fronts for half, own in zip(front.halves, front.places, strict=False)
-        }
+        places = {half: at for front in fronts for half, at in zip(front.halves, front.places, strict=False)}
         self._places = np.concatenate([np.zeros(0, np.uint32), *(places[front] for front in fronts[:-1])])
-        self._largest = int(size.max())
-        branches, *above = _waves(fronts, thread_count() if entries.sum() > _WORTH_SHARING else 1)
-        self._branches = [np.array([number[front] for front in branch]) for branch in branches]
-        self._trunk = np.array([number[front] for wave in above for (front,) in wave], dtype=np.int64)
+        self._elements = np.concatenate([front.elements for front in fronts if not front.halves])
+        self._element_places = np.concatenate([front.places[0] for front in fronts if not front.halves])
+        placed = [block for front in fronts for block in front.blocks]
+        sizes = np.array([len(at) for _, at in placed], dtype=np.int64)
+        self._blocks = (
+            np.column_stack([sizes, _starts(sizes), _starts(sizes**2)]),
+            np.concatenate([np.zeros(0, np.uint32), *(at for _, at in placed)]),
+            np.concatenate([np.zeros(0), *(blocks[i].ravel() for i, _ in placed)]),
+        )
+        self._branches, self._trunk = self._share(
+            entries, thread_count() if entries.sum() > _WORTH_SHARING else 1
+        )
+
+    def _share(self, entries: Ints, threads: int) -> tuple[list[Ints], Ints]:
+        """For a solve: whole branches, the largest first, and the fronts above them."""
+        before, tops, trunk = _starts(entries), [len(self._halves) - 1], []
+
+        def size(f: int) -> int:
+            return int(before[f + 1] - before[self._lowest[f]])
+
+        while size(top := tops[0]) > before[-1] / (3 * threads - 2) and self._halves[top]:
+            trunk.append(top)
+            tops = sorted([*tops[1:], *self._halves[top]], key=size, reverse=True)
+        return [np.arange(self._lowest[f], f + 1) for f in tops], np.array(sorted(trunk), dtype=np.int64)
 
     @property
     def definite(self) -> bool:
@@ -53,59 +84,54 @@ class Cholesky:
     def factorise(self, changed: Mask, matrices: ElementMatrices) -> None:
         """Take up the matrices of at least the `changed` elements. A singular K raises LinAlgError.
 
-        A part without changes keeps its update for the next time, if the front above it has some.
+        A part without changes keeps its update for the next time, if the front above it has some. The thread
+        that finishes a front's second half goes on to the front.
         """
-        altered = {front for front in self._fronts if changed[front.elements].any()}
-        for front in altered:
-            self._updates.pop(front, None)
-        if self._fronts[-1] in self._updates:
-            return
+        start, end = self._table[self._lowest, ELEMENTS], self._table[1:, ELEMENTS]
+        changes = np.r_[0, np.cumsum(changed[self._elements])]
+        altered, updates = changes[end] > changes[start], self._updates
+        arrivals: dict[int, Iterator[int]] = {}  # count down the halves that a front waits for
+        for f in [f for f in updates if altered[f]]:
+            del updates[f]
+        whole = (end - start <= _TWIG) & (~altered | self._all_below(altered))
 
-        def work(fronts: list[Front]) -> None:
-            leaves = _leaf_matrices([front for front in fronts if not front.halves], matrices)
-            for front in fronts:
-                self._eliminate(front, leaves)
-                for half in front.halves:
-                    if half in altered or front not in altered:
-                        del self._updates[half]
+        def stale(f: int) -> tuple[int, list[Job]]:
+            """The cost of the longest way up to a front, and the jobs to start from, those of that way first."""
+            if f in updates:
+                return 0, []
+            if whole[f] or not self._halves[f]:
+                return sum(self._cost[self._lowest[f] : f + 1]), [(self._lowest[f], f)]
+            (longest, one), (_, other) = sorted(map(stale, self._halves[f]), reverse=True)
+            arrivals[f] = itertools.count(bool(one and other), -1)
+            return longest + self._cost[f], one + other or [(f, f)]
 
-        for wave in _waves(self._stale(self._fronts[-1]), thread_count()):
-            in_parallel(work, wave)
+        def climb(job: Job) -> None:
+            first, last = job
+            while True:
+                self._eliminate(first, last, matrices)
+                for half in self._halves[last] if first == last else ():
+                    if altered[half] or not altered[last]:
+                        del updates[half]
+                if last not in self._above or next(arrivals[self._above[last]]):
+                    return
+                first = last = self._above[last]
+
+        in_parallel(climb, stale(len(self._halves) - 1)[1])
         if np.isnan(self._signs).any():
-            self._updates.clear()
+            updates.clear()
             raise np.linalg.LinAlgError("the stiffness is singular")
 
-    def _stale(self, front: Front) -> list[Front]:
-        """The fronts to be worked through for the update of this one."""
-        if front in self._updates:
-            return []
-        return [*(below for half in front.halves for below in self._stale(half)), front]
+    def _all_below(self, fronts: Mask) -> Mask:
+        """Whether each front's whole branch is among these."""
+        others = np.r_[0, np.cumsum(~fronts)]
+        return others[1:] == others[self._lowest]
 
-    def _eliminate(self, front: Front, leaves: Iterator[Floats]) -> None:
-        matrix = self._zeros(front.size + 1)  # the last row and column take what falls on held unknowns
-        for half, places in zip(front.halves, front.places, strict=False):
-            add_update(matrix, places, self._updates[half])
-        if not front.halves:
-            rows = front.places[0]
-            columns = rows.reshape(-1, 20, 3).swapaxes(1, 2).reshape(-1, 60)
-            add_matrices(matrix, rows, columns, next(leaves).reshape(-1, 60, 60))
-        for number, places in front.blocks:
-            add_matrices(matrix, places[None], places[None], self._blocks[number][None])
-        signs, factor = self._signs[front.pivots], self._factor[self._table[self._number[front], 4] :]
-        update = np.empty(len(front.border) * (len(front.border) + 1) // 2, self.dtype)
-        eliminate(matrix, signs, factor, update, arguments(self.dtype))
-        self._updates[front] = update
-
-    def _zeros(self, size: int) -> Reals:
-        """In this thread's scratch array, as fresh memory costs more than the sums that are made in it."""
-        stride = size + (16 - size) % 32  # whole lines of the cache, but no power of two
-        if size > _LARGEST_SCRATCH:
-            return np.zeros((size, stride), self.dtype)
-        if len(getattr(self._scratch, "array", ())) < size * stride:
-            self._scratch.array = np.empty(size * stride, self.dtype)
-        flat = self._scratch.array[: size * stride]
-        flat.view(np.uint8).fill(0)
-        return flat.reshape(size, stride)
+    def _eliminate(self, first: int, last: int, matrices: ElementMatrices) -> None:
+        elements = self._elements[self._table[first, ELEMENTS] : self._table[last + 1, ELEMENTS]]
+        given = tuple(self._updates[half] for half in self._halves[first]) or (self._factor[:0],) * 2
+        own = self._element_places, matrices(elements) if len(elements) else _NO_MATRICES
+        arrays = self._table, self._factor, arguments(self.dtype), self._signs, self._places
+        self._updates[last] = factorise(first, last, *arrays, given, own, self._blocks)
 
     def _for_solve(self) -> tuple[object, ...]:
         return self._table, self._factor, np.empty(self._largest, self.dtype), arguments(self.dtype)
@@ -133,30 +159,5 @@ class Cholesky:
         return x
 
 
-def _leaf_matrices(leaves: list[Front], matrices: ElementMatrices) -> Iterator[Floats]:
-    for start in range(0, len(leaves), _BATCH):
-        elements = [leaf.elements for leaf in leaves[start : start + _BATCH]]
-        yield from np.split(
-            matrices(np.concatenate(elements)), np.cumsum([len(e) for e in elements[:-1]], dtype=int)
-        )
-
-
-def _waves(fronts: Sequence[Front], threads: int) -> list[list[list[Front]]]:
-    """Share out a tree, whose fronts follow their halves: first whole branches, then the fronts above them.
-
-    The lists of one wave do not depend on each other, and the longest come first.
-    """
-    cost = {front: front.size**2 * (front.count + 100) for front in fronts}
-    most = sum(cost.values()) / (3 * threads - 2)
-    lists: dict[Front, list[Front]] = {}
-    wave: dict[Front, int] = {}
-    for front in fronts:
-        halves = [half for half in front.halves if half in cost]
-        total = cost[front] + sum(cost[half] for half in halves)
-        if total <= most or not halves:
-            wave[front], lists[front] = 0, [*(below for half in halves for below in lists.pop(half)), front]
-        else:
-            wave[front], lists[front] = 1 + max(wave[half] for half in halves), [front]
-        cost[front] = total
-    tops = sorted(lists, key=lambda top: -cost[top])
-    return [[lists[top] for top in tops if wave[top] == number] for number in range(wave[fronts[-1]] + 1)]
+def _starts(lengths: Ints) -> Ints:
+    return np.cumsum(lengths) - lengths

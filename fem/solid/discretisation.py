@@ -1,8 +1,9 @@
 """The scikit-fem mesh and basis, and the batched operators built on the basis's gradient tables."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
 from meshes.hexahedra import REFERENCE_NODES, HexMesh, node_order
 
-_WORTH_SHARING = 1500  # elements from which a product outlasts waking the threads
+_BATCH = 500  # elements from which a product outlasts waking the threads
 _TO_SKFEM = node_order(ElementHexS2.doflocs)
 FROM_SKFEM = np.argsort(_TO_SKFEM)
 
@@ -32,8 +33,22 @@ class MeshHex20(MeshHex2):
 
 def shape_functions(local: Floats) -> tuple[Floats, Floats]:
     """Values (points, 20) and local gradients (points, 3, 20) at (points, 3) positions in the unit cube."""
-    values, gradients = zip(*(ElementHexS2().lbasis(local.T, int(i)) for i in FROM_SKFEM), strict=True)
-    return np.array(values).T, np.array(gradients).transpose(2, 1, 0)
+    both = (_monomials(local) @ _polynomials()).reshape(-1, 4, 20)
+    return both[:, 0], both[:, 1:]
+
+
+def _monomials(local: Floats) -> Floats:
+    """(points, 27): all up to the second degree in each direction, about the cube's centre."""
+    x, y, z = (np.vander(2 * along - 1, 3) for along in local.T)
+    return ((x[:, :, None] * y[:, None]).reshape(-1, 9, 1) * z[:, None]).reshape(-1, 27)
+
+
+@cache
+def _polynomials() -> Floats:
+    """(27, 4·20): scikit-fem's functions and their gradients, which it would evaluate one by one."""
+    lattice = np.array(list(np.ndindex(3, 3, 3))) / 2
+    sampled = np.array([np.vstack(ElementHexS2().lbasis(lattice.T, int(i))) for i in FROM_SKFEM])
+    return np.linalg.solve(_monomials(lattice), sampled.T.reshape(27, 80))
 
 
 def gauss_extrapolation(local: Floats) -> Floats:
@@ -41,13 +56,10 @@ def gauss_extrapolation(local: Floats) -> Floats:
     return np.prod(0.5 + 6 * (local[:, None] - 0.5) * (GAUSS_POINTS - 0.5), axis=2)
 
 
-def _products(left: Floats, right: Floats) -> Floats:
-    """left @ right for each element, shared among the threads in equal batches."""
-    products, count = np.empty((*left.shape[:2], right.shape[2])), len(left)
-    size = math.ceil(count / (2 * (count // _WORTH_SHARING) or 1))
-    batches = [slice(start, start + size) for start in range(0, count, size)]
-    in_parallel(lambda own: np.matmul(left[own], right[own], out=products[own]), batches)
-    return products
+def _in_batches(work: Callable[[slice], object], count: int) -> None:
+    """Share out the work on some elements among the threads."""
+    size = math.ceil(count / (count // _BATCH or 1))
+    in_parallel(work, [slice(start, start + size) for start in range(0, count, size)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +103,13 @@ class Discretisation:
 
     def displacement_gradient(self, displacement: Floats) -> Floats:
         """(points, 3, 3) with [j, i] = ∂u_i/∂X_j."""
-        return _products(self.gradients, displacement.take(self.cells, axis=0)).reshape(-1, 3, 3)
+        found = np.empty((len(self.cells), 24, 3))
+
+        def work(own: slice) -> None:
+            np.matmul(self.gradients[own], displacement.take(self.cells[own], axis=0), out=found[own])
+
+        _in_batches(work, len(found))
+        return found.reshape(-1, 3, 3)
 
     def scatter(self, element_vectors: Floats) -> Floats:
         """Sum (elements, 20, 3) into (nodes, 3)."""
@@ -100,8 +118,14 @@ class Discretisation:
 
     def internal_force(self, nominal_stress: Floats) -> Floats:
         """∫ ∂N_a/∂X_j · P[j, i] dV as (nodes, 3), from (points, 3, 3)."""
-        weighted = nominal_stress.reshape(-1, 8, 9) * self.weights[:, :, None]
-        return self.scatter(_products(self.gradients.transpose(0, 2, 1), weighted.reshape(-1, 24, 3)))
+        stress, forces = nominal_stress.reshape(-1, 8, 9), np.empty((len(self.cells), 20, 3))
+
+        def work(own: slice) -> None:
+            weighted = (stress[own] * self.weights[own, :, None]).reshape(-1, 24, 3)
+            np.matmul(self.gradients[own].transpose(0, 2, 1), weighted, out=forces[own])
+
+        _in_batches(work, len(forces))
+        return self.scatter(forces)
 
     def stiffness(self, elements: Ints, moduli: Floats) -> Floats:
         """K[a, i, k, b] = ∫ ∂N_a/∂X_j · A[j, i, k, l] · ∂N_b/∂X_l dV as (elements, 20, 3, 3, 20).

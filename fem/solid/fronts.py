@@ -48,18 +48,37 @@ def arguments(dtype: DTypeLike) -> Arguments:
     return np.empty(4, np.int32), np.empty(2, dtype)
 
 
-@compiled
-def add_matrices(front: Reals, rows: Places, columns: Places, matrices: Floats) -> None:
-    """Add (k, n, n) symmetric matrices, whose rows and columns stand at (k, n) places."""
-    for k in range(len(matrices)):
-        for i in range(rows.shape[1]):
-            row = rows[k, i]
-            for j in range(rows.shape[1]):
-                front[row, columns[k, j]] += matrices[k, i, j]
+FIRST, COUNT, BORDER, REST, FACTOR, LEFT, RIGHT, ELEMENTS, BLOCKS = range(9)
+"""The columns of the table of fronts: the first pivot and their number; where the border starts in arrays of
+all borders, and its length; the start in the factor; the two halves or −1; and where the front's own elements
+and dense blocks start. These end where those of the next row start."""
+
+Blocks = tuple[Ints, Places, Floats]
+"""A row for each dense block, of its size and its starts in the other two: all places, and all entries."""
 
 
 @compiled
-def add_update(front: Reals, places: Places, update: Reals) -> None:
+def _add_element(front: Reals, places: Places, matrix: Floats) -> None:
+    """Add to the lower triangle a (20, 3, 3, 20) matrix, as `Discretisation.stiffness` lays it out."""
+    for a in range(20):
+        for b in range(20):
+            top, left = places[3 * a : 3 * a + 3], places[3 * b : 3 * b + 3]
+            if min(top[0], top[1], top[2]) <= max(left[0], left[1], left[2]):
+                for i in range(3):
+                    for k in range(3):
+                        front[top[i], left[k]] += matrix[a, i, k, b]
+
+
+@compiled
+def _add_block(front: Reals, row: Ints, places: Places, entries: Floats) -> None:
+    size, first, at = row
+    for i in range(size):
+        for j in range(size):
+            front[places[first + i], places[first + j]] += entries[at + i * size + j]
+
+
+@compiled
+def _add_update(front: Reals, places: Places, update: Reals) -> None:
     """Add a packed triangle at rising places."""
     count, at = uint64(len(places)), uint64(0)
     for j in range(count):
@@ -104,7 +123,7 @@ def _pack(front: Reals, start: int, stop: int, top: int, bottom: int, packed: Re
 
 
 @compiled
-def eliminate(front: Reals, signs: Floats, factor: Reals, update: Reals, room: Arguments) -> None:
+def _eliminate(front: Reals, signs: Floats, factor: Reals, update: Reals, room: Arguments) -> None:
     """Eliminate the first len(signs) unknowns. Their triangle of L and then the block below it go to
     `factor`, and the triangle that is left on the others to `update`. The front's last row is left out.
 
@@ -136,13 +155,55 @@ def eliminate(front: Reals, signs: Floats, factor: Reals, update: Reals, room: A
 
 
 @compiled
+def factorise(
+    first: int,
+    last: int,
+    table: Ints,
+    factor: Reals,
+    room: Arguments,
+    signs: Floats,
+    places: Places,
+    given: tuple[Reals, Reals],
+    elements: tuple[Places, Floats],
+    blocks: Blocks,
+) -> Reals:
+    """Assemble and eliminate the fronts from `first` to `last`, and return the update of the last.
+
+    They are a whole branch with the places and matrices of its `elements`, or one front whose halves'
+    updates are `given`. `places` has those of each border in the front above.
+    """
+    largest = 0
+    for f in range(first, last + 1):
+        largest = max(largest, table[f, COUNT] + table[f, REST])
+    scratch, updates = np.empty((largest + 1) * (largest + 33), factor.dtype), [given[0], given[1]]
+    for f in range(first, last + 1):
+        row, rest = table[f], table[f, REST]
+        size = row[COUNT] + rest + 1  # the last row and column take what falls on held unknowns
+        stride = size + (16 - size) % 32  # whole lines of the cache, but no power of two
+        front = scratch[: size * stride].reshape(size, stride)
+        for j in range(uint64(size)):
+            for i in range(j, uint64(size)):
+                front[j, i] = 0
+        for half in (row[RIGHT], row[LEFT]):
+            if half >= 0:
+                _add_update(front, places[table[half, BORDER] : table[half + 1, BORDER]], updates.pop())
+        for e in range(row[ELEMENTS], table[f + 1, ELEMENTS]):
+            _add_element(front, elements[0][e], elements[1][e - table[first, ELEMENTS]])
+        for b in range(row[BLOCKS], table[f + 1, BLOCKS]):
+            _add_block(front, blocks[0][b], blocks[1], blocks[2])
+        updates.append(np.empty(rest * (rest + 1) // 2, factor.dtype))
+        _eliminate(front, signs[row[FIRST] : table[f + 1, FIRST]], factor[row[FACTOR] :], updates[-1], room)
+    return updates[-1]
+
+
+@compiled
 def _substitute(factor: Reals, row: Ints, work: Reals, back: bool, room: Arguments) -> None:
     """Apply a front's share of L⁻¹ or, going `back`, of L⁻ᵀ to its unknowns in `work`."""
-    (sizes, weights), count, rest, width = room, row[1], row[3], factor.itemsize
+    (sizes, weights), count, rest, width = room, row[COUNT], row[REST], factor.itemsize
     sizes[0], sizes[1], sizes[2], weights[0], weights[1] = rest, count, 1, -1, 1
     m, alpha, normal = sizes.ctypes.data, weights.ctypes.data, _LETTERS.ctypes.data
     n, one, beta, form, lower = m + 4, m + 8, alpha + width, normal + back, normal + 2
-    corner, own = factor.ctypes.data + row[4] * width, work.ctypes.data
+    corner, own = factor.ctypes.data + row[FACTOR] * width, work.ctypes.data
     below, border = corner + count * (count + 1) // 2 * width, own + count * width
     x, y = (border, own) if back else (own, border)
     for triangle in (not back, back):
@@ -167,18 +228,14 @@ def forward(
     places: Places,
     passed: Reals,
 ) -> None:
-    """Apply L⁻¹ to the pivots of some fronts. Each leaves the forces on its border in `passed`.
-
-    A row of `table` has a front's first pivot, their number, the start of its border in `places` and
-    `passed`, its length, the front's start in `factor`, and its two halves or −1.
-    """
+    """Apply L⁻¹ to the pivots of some fronts. Each leaves the forces on its border in `passed`."""
     for f in fronts:
-        first, count, border, rest = table[f, 0], table[f, 1], table[f, 2], table[f, 3]
+        first, count, border, rest = table[f, FIRST], table[f, COUNT], table[f, BORDER], table[f, REST]
         for i in range(count + rest):
             work[i] = x[first + i] if i < count else 0.0
-        for half in (table[f, 5], table[f, 6]):
+        for half in (table[f, LEFT], table[f, RIGHT]):
             if half >= 0:
-                for i in range(table[half, 2], table[half, 2] + table[half, 3]):
+                for i in range(table[half, BORDER], table[half + 1, BORDER]):
                     work[places[i]] += passed[i]
         _substitute(factor, table[f], work, np.bool_(False), room)
         for i in range(count):
@@ -193,7 +250,7 @@ def backward(
 ) -> None:
     """Apply L⁻ᵀ to the pivots of some fronts, the last one first."""
     for f in fronts[::-1]:
-        first, count, border, rest = table[f, 0], table[f, 1], table[f, 2], table[f, 3]
+        first, count, border, rest = table[f, FIRST], table[f, COUNT], table[f, BORDER], table[f, REST]
         for i in range(count + rest):
             work[i] = x[first + i if i < count else borders[border + i - count]]
         _substitute(factor, table[f], work, np.bool_(True), room)

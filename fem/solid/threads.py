@@ -3,8 +3,9 @@
 import contextlib
 import math
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +16,6 @@ from threadpoolctl import ThreadpoolController
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 Item = TypeVar("Item")
-Answer = TypeVar("Answer")
 
 
 def usable_cores() -> int:
@@ -45,13 +45,52 @@ def _pool(process: int, threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="solver")
 
 
-def in_parallel(work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-    """Items are started in their order. Nothing is still running when an error comes out."""
-    if len(items) < 2 or thread_count() == 1:
-        return [work(item) for item in items]
-    futures = [_pool(os.getpid(), thread_count()).submit(work, item) for item in items]
-    wait(futures)
-    return [future.result() for future in futures]
+def in_parallel(work: Callable[[Item], object], items: Sequence[Item]) -> None:
+    """Items are started in their order. Nothing is still running when an error comes out.
+
+    The caller works too, and does not wait for a thread that wakes too late to find an item.
+    """
+    waiting = deque(items)
+
+    def take() -> None:
+        try:
+            while True:
+                try:
+                    item = waiting.popleft()
+                except IndexError:
+                    return
+                work(item)
+        finally:
+            waiting.clear()
+
+    others = thread_count() - 1
+    futures = [_pool(os.getpid(), others).submit(take) for _ in range(min(others, len(items) - 1))]
+    try:
+        take()
+    finally:
+        errors = [future.exception() for future in futures if not future.cancel()]
+    for error in filter(None, errors):
+        raise error
+
+
+class Background:
+    """Does one task at a time beside the caller, if the run may have more than one thread."""
+
+    def __init__(self) -> None:
+        self._running: Future[object] | None = None
+
+    def start(self, task: Callable[[], object]) -> None:
+        self.finish()
+        if thread_count() == 1:
+            task()
+        else:
+            self._running = _pool(os.getpid(), thread_count() - 1).submit(task)
+
+    def finish(self) -> None:
+        """Wait for the last task, and raise its error."""
+        running, self._running = self._running, None
+        if running:
+            running.result()
 
 
 @cache

@@ -1,9 +1,10 @@
-"""Writes the VTU files of a result. A thread for this gains nothing: it contends with the solver's GIL."""
+"""Writes the VTU files of a result, while the solver goes on."""
 
 from pathlib import Path
 
 from fem.solid.model import SolidModel
 from fem.solid.step import Step
+from fem.solid.threads import Background
 from meshes.arrays import Floats
 from postprocess.read.fields import WholeBeam
 from postprocess.store.folder import COLLECTION_FILE, FIELDS_FOLDER, mode_file, step_file
@@ -17,11 +18,20 @@ class FieldWriter:
         (folder / FIELDS_FOLDER).mkdir(exist_ok=True)
         self._folder, self._beam = folder, WholeBeam(model)
         self._written: list[tuple[float, str]] = []
+        self._background = Background()
 
     def add_step(self, number: int, step: Step) -> None:
-        write_vtu(self._folder / step_file(number), self._beam, vars(self._beam.fields(step)))
-        self._written.append((number, step_file(number)))
-        write_pvd(self._folder / COLLECTION_FILE, self._written)
+        """The file may not be there, and an error may not come out, before the next step or `finish`."""
+
+        def write() -> None:
+            write_vtu(self._folder / step_file(number), self._beam, vars(self._beam.fields(step)))
+            self._written.append((number, step_file(number)))
+            write_pvd(self._folder / COLLECTION_FILE, self._written)
+
+        self._background.start(write)
+
+    def finish(self) -> None:
+        self._background.finish()
 
     def add_mode(self, number: int, shape: Floats) -> None:
         write_vtu(self._folder / mode_file(number), self._beam, {"displacement": self._beam.vectors(shape)})

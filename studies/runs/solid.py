@@ -118,6 +118,8 @@ class SolidRun:
             if fields and wanted == "all":
                 with journal.phase("writing fields"):
                     fields.add_step(done, step)
+                    if self._on_step:
+                        fields.finish()
             journal.progress("Solving", done, total)
             if self._on_step:
                 with journal.phase("on_step"):
@@ -141,9 +143,11 @@ class SolidRun:
                 report(*between)
             journal.stopped("solid", reason)
         finally:
-            if fields and wanted == "last" and reported:
+            if fields:
                 with journal.phase("writing fields"):
-                    fields.add_step(done, reported)
+                    if wanted == "last" and reported:
+                        fields.add_step(done, reported)
+                    fields.finish()
         journal.located("solid", locator)
         if reported:
             self._check_laws(reported, strength, journal)
