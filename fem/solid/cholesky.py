@@ -96,7 +96,7 @@ class Cholesky:
         whole = (end - start <= _TWIG) & (~altered | self._all_below(altered))
 
         def stale(f: int) -> tuple[int, list[Job]]:
-            """The cost of the longest way up to a front, and the jobs to start from, those of that way first."""
+            """The cost of the longest way up to a front, and the jobs to start from: that way's first."""
             if f in updates:
                 return 0, []
             if whole[f] or not self._halves[f]:

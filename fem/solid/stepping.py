@@ -114,6 +114,7 @@ class Stepper:
         self._structure: Structure = replace(structure, loading=loading)
         self._newton = Newton(self._structure, self._trial)
         self._points = [_Point(u, q, 0.0, 0.0)]
+        self._refused: list[_Point] = []  # equilibria further on, which the locator found too far
         self._allowed = np.inf  # the travel increment that the last cutback left
         self._furthest = 0.0
         self._cutbacks = 0
@@ -276,18 +277,30 @@ class Stepper:
         return min(self._allowed, self._retry, longest)
 
     def _start(self, travel: float) -> tuple[Floats, Floats]:
-        """Extrapolate the last increments; after a turn the first iteration is an elastic step instead."""
-        here, before = self._here, self._points[-2:][0]
-        last = here.travel - before.travel
-        share = (travel - here.travel) / last if last else 0.0
-        if not 0 < share < 10:
+        """A guess on the path through a known equilibrium; without one, the first iteration is elastic."""
+        here = self._here
+        if (other := self._guide(travel)) is None:
             return here.u, here.q
-        u = here.u + share * (here.u - before.u)
+        share = (travel - here.travel) / (other.travel - here.travel)
+        u = here.u + share * (other.u - here.u)
         if self._structure.large_deformation:
-            u += share * (share + 1) * self._newton.bend(here.u - before.u)
-        elif abs(share - 1) < 0.01:
+            u += share * (share - 1) * self._newton.bend(other.u - here.u)
+        elif abs(share + 1) < 0.01:
             u += self._trend()
-        return u, here.q + share * (here.q - before.q)
+        return u, here.q + share * (other.q - here.q)
+
+    def _guide(self, travel: float) -> _Point | None:
+        """The nearest refused point from `travel` on, or else the last one far enough back, since a turn."""
+        start, way = self._here.travel, travel - self._here.travel
+        if not way:
+            return None
+        for ahead in reversed(self._refused):
+            if (ahead.travel - start) / way > 0.999:
+                return ahead
+        for behind in reversed(self._points[:-1]):
+            if not 0 < (back := (start - behind.travel) / way) < 0.1:
+                return behind if back > 0 else None
+        return None
 
     def _trend(self) -> Floats | float:
         """The change from one even increment to the next, once it has become steady."""
@@ -322,6 +335,7 @@ class Stepper:
         return trial
 
     def _cut_back(self, failed: float, smallest: float) -> None:
+        self._refused.clear()
         self._cutbacks += 1
         self._cutbacks_to_level += 1
         self._allowed = min(failed, self._structure.longest_travel) / 2
@@ -357,11 +371,15 @@ class Stepper:
             stable=newton.stable,
             by_rollers=trial.load.by_rollers,
         )
+        point = _Point(trial.u, trial.q, trial.load.travel, step.force)
         if self.locator and (share := self.locator.offer(step, binding)):
             self._retry = share * abs(trial.load.travel - self._here.travel)
+            self._refused.append(point)
             return None
+        way = point.travel - self._here.travel
+        self._refused = [other for other in self._refused if (other.travel - point.travel) * way > 0]
         self._state, self._trial, self._retry = state, trial, np.inf
-        self._points = [*self._points[-3:], _Point(trial.u, trial.q, trial.load.travel, self._force(trial))]
+        self._points = [*self._points[-3:], point]
         self._furthest = max(self._furthest, abs(trial.load.travel))
         if not self._cutbacks and newton.factorisations < 6:
             self._allowed *= 1.5

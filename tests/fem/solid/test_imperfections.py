@@ -75,11 +75,11 @@ def test_a_box_is_weaker_with_its_flanges_inward():
 
 
 def test_a_box_follows_calculix_down_its_falling_branch():
-    """The same independent model, in kNm at 0.05, 0.1 and 0.15 rad. Its folds strain far past eps_u."""
+    """kNm at 0.05 to 0.2 rad by CalculiX 2.20, with this mesh and law and a tip that is free to turn."""
     steel = {"law": "bilinear", "fy": 377, "fu": 445, "eps_u": 0.0917}
     model = model_of(case_of(BOX, CANTILEVER, {"wave": 1.5}, refine=1, material=steel))
-    steps = follow(model, "travel", 246, steps=3)
-    assert [1.64e-3 * step.force for step in steps] == pytest.approx([548.2, 490.5, 445.8], rel=0.05)
+    steps = follow(model, "travel", 328, steps=4)
+    assert [1.64e-3 * step.force for step in steps] == pytest.approx([543.8, 476.2, 428.4, 396.0], rel=0.01)
 
 
 def test_a_mode_warns_of_its_other_sign_unless_that_is_a_mirror_image():
