@@ -43,9 +43,9 @@ class Cholesky:
             + [(0,) * 4]
         ).T
         entries, rest = count * size - count * (count - 1) // 2, size - count
-        halves = np.array([pair or [-1, -1] for pair in (*self._halves, [])])
+        below = np.array([pair or [-1, -1] for pair in (*self._halves, [])])
         starts = _starts(count), count, _starts(rest), rest, _starts(entries)
-        self._table = np.column_stack([*starts, halves, _starts(own), _starts(dense)])
+        self._table = np.column_stack([*starts, below, _starts(own), _starts(dense)])
         self._factor, self._signs = np.empty(entries.sum(), dtype), np.ones(count.sum())
         self._largest, self._cost = int(size.max()), (size**2 * (count + 100)).tolist()
 

@@ -190,6 +190,13 @@ class MeshPlan:
         plate = max((support.bearing_thickness for support in self.plates), default=0.0)
         stiffened = bool(self.problem.stiffeners)
         blocks = section_blocks(self.shape, self.options.refine, self.mirror_y, stiffened, plate, self.walls)
+        if blocks and self.seats:  # the lower corners unroll
+            blocks = [
+                replace(b, divisions=(2 * b.divisions[0], b.divisions[1]))
+                if b.centre is not None and b.centre.imag > 0
+                else b
+                for b in blocks
+            ]
         n = self.options.split
         return blocks and [replace(b, divisions=(n * b.divisions[0], n * b.divisions[1])) for b in blocks]
 
@@ -200,6 +207,27 @@ class MeshPlan:
     @property
     def plates(self) -> list[Support]:
         return [support for support in self.problem.supports if support.bearing_length]
+
+    @cached_property
+    def seats(self) -> dict[float, float]:
+        """x and half the width of each line support that may crush a box.
+
+        A line without width would sink the further into the wall, the finer the mesh.
+        """
+        shape = self.shape
+        if not (isinstance(shape, HollowRectangle) and shape.flat_underside and self._corners_crush):
+            return {}
+        return {s.x: shape.t for s in self.problem.supports if not (s.grips or s.radius or s.bearing_length)}
+
+    def on_seat(self, x: float, points: Floats) -> Mask:
+        """Which of the perfect beam's (points, 3) bear on one of the `seats`."""
+        return (np.abs(points[:, 0] - x) < self.seats[x] + 1e-5) & (
+            points[:, 2] > self.shape.bounds[3] - 1e-6
+        )
+
+    @property
+    def _corners_crush(self) -> bool:
+        return self.options.large_deformation and self.outlook.corners_crush
 
     @cached_property
     def _bodies(self) -> list[tuple[float, float]]:
@@ -216,6 +244,7 @@ class MeshPlan:
         problem, spreading = self.problem, self.depth / 2
         reaches = [
             *self._bodies,
+            *self.seats.items(),
             *((a.start, spreading if a.My else a.footprint / 2) for a in problem.actions),
         ]
         for support in problem.supports:
@@ -285,7 +314,7 @@ class MeshPlan:
         problem = self.problem
         planes = [*problem.kinks.tolist(), *problem.ends, *problem.lateral_restraints]
         planes += [self.fold(x) for x in (problem.deflection_at, problem.travel_at) if x is not None]
-        planes += [x + side * half for x, half in self._bodies for side in (-1, 1)]
+        planes += [x + side * half for x, half in (*self._bodies, *self.seats.items()) for side in (-1, 1)]
         planes += [self.middle] * (any(self.options.imperfection.modes) and self.loaded_symmetrically)
         start, end = (self.middle if self.mirror_x else self.ends[0]), self.ends[1]
         planes = [start, end, *(x for x in planes if start < x < end)]
@@ -301,9 +330,9 @@ class MeshPlan:
         """Short layers where hinges form, where forces enter and where walls buckle."""
         problem, depth = self.problem, self.depth
         hinge, first, last = max(depth / 10, problem.span / 1000), problem.kinks[0], problem.kinks[-1]
-        zones = []
+        zones = [Zone(x - half, x + half, half, 0.6) for x, half in self.seats.items()]
         for support in problem.supports:
-            if support.grips or (self.options.large_deformation and self.outlook.corners_crush):
+            if support.grips or self._corners_crush:
                 zones.append(Zone(support.x, support.x, hinge if self.walls == "stocky" else hinge / 2))
             elif first < support.x < last or support.rotational_spring:
                 zones.append(Zone(support.x, support.x, hinge))

@@ -81,7 +81,9 @@ def _hold(marks: Landmarks, support: Support, held: Mask) -> Iterator[Tie]:
         nodes = nodes & marks.at(2, bottom)
         if not (plan.held_sideways or _forked(marks, support)):
             held[marks.nearest(nodes, marks.web_y, bottom), 1] = True
-    if support.grips or (plan.shape.flat_underside and not support.radius):
+    if x in plan.seats:
+        yield from _seated(marks, x, nodes, vertical)
+    elif support.grips or (plan.shape.flat_underside and not support.radius):
         yield from _together(x, nodes, 2, vertical, held)
     elif not support.radius:
         section = marks.faces_across(x, marks.parts == Part.BEAM).points()
@@ -108,6 +110,26 @@ def _together(x: float, nodes: Mask, axis: int, stiffness: float, held: Mask) ->
     yield from (Tie(x, np.array([other, first]), np.array([1.0, -1.0]), math.inf) for other in others)
     if stiffness:
         yield Tie(x, np.array([first]), np.ones(1), stiffness)
+
+
+def _seated(marks: Landmarks, x: float, line: Mask, stiffness: float) -> Iterator[Tie]:
+    """Each node of a line stands for the mean along x over the seat, which rocks and bears evenly."""
+    seat, (along, across, _), means = marks.plan.on_seat(x, marks.points), marks.points.T, []
+    for y in across[line]:
+        nodes = np.flatnonzero(seat & marks.at(1, y))
+        nodes = nodes[along[nodes].argsort()]
+        gaps = np.diff(along[nodes])
+        weights = np.r_[gaps, 0] + np.r_[0, gaps]  # the trapezoidal rule
+        weights[1::2] *= 2 if nodes[0] in marks.grid.cells[:, :8] else 1  # or Simpson's, along edges
+        means.append(Tie(x, 3 * nodes + 2, weights / weights.sum(), stiffness))
+    if math.isinf(stiffness):
+        yield from means
+        return
+    first, *others = means
+    for other in others:
+        yield Tie(x, np.r_[other.unknowns, first.unknowns], np.r_[other.weights, -first.weights], math.inf)
+    if stiffness:
+        yield first
 
 
 def _on_mean(x: float, weights: Floats, stiffness: float) -> Tie:

@@ -59,14 +59,16 @@ class SolidForces:
         )
         self._length = np.diff(self._faces)[self._layer]
         self._along = (x - self._faces[self._layer]) / self._length
+        self._seats = {at: plan.on_seat(at, model.nominal) for at in plan.seats}
         self._corners = np.unique(model.grid.cells[model.parts == Part.BEAM, :8])
         z = model.nominal[self._corners, 2]
         self._to_centroid = (1 - z.mean() * (z - z.mean()) / z.var()) * len(self._faces) / len(z)
 
     def read(self, step: "Step") -> Floats:
-        """(points, 3). N and V jump by all of a roller's force at its x, wherever it touches by now."""
+        """(points, 3). N and V jump by all the force of a roller or a seat at its x, wherever that acts."""
         forces = self._beyond(step, step.external_force)
-        for x, nodal in step.by_rollers:
+        seats = [(x, step.external_force * nodes[:, None]) for x, nodes in self._seats.items()]
+        for x, nodal in (*step.by_rollers, *seats):
             rows = np.isclose(self._x, x) & (self._side != 0)
             whole = np.outer(self._side < 0, nodal.sum(axis=0)[::2])
             forces[rows, :2] += (whole - self._beyond(step, nodal)[:, :2])[rows]
