@@ -66,7 +66,7 @@ class Cholesky:
         )
 
     def _share(self, entries: Ints, threads: int) -> tuple[list[Ints], Ints]:
-        """For a solve: whole branches, the largest first, and the fronts above them."""
+        """For a solve: about equal loads of whole branches for the threads, and the fronts above them."""
         before, tops, trunk = _starts(entries), [len(self._halves) - 1], []
 
         def size(f: int) -> int:
@@ -75,7 +75,11 @@ class Cholesky:
         while size(top := tops[0]) > before[-1] / (3 * threads - 2) and self._halves[top]:
             trunk.append(top)
             tops = sorted([*tops[1:], *self._halves[top]], key=size, reverse=True)
-        return [np.arange(self._lowest[f], f + 1) for f in tops], np.array(sorted(trunk), dtype=np.int64)
+        loads: list[list[int]] = [[] for _ in tops[:threads]]
+        for top in tops:
+            min(loads, key=lambda load: sum(map(size, load))).append(top)
+        branches = [np.concatenate([np.arange(self._lowest[f], f + 1) for f in load]) for load in loads]
+        return branches, np.array(sorted(trunk), dtype=np.int64)
 
     @property
     def definite(self) -> bool:

@@ -50,6 +50,13 @@ def to_nominal(stress: Floats, relaxation: Floats, deformation: Floats) -> None:
 
 
 @compiled
+def pull_back(stress: Floats, relaxation: Floats, deformation: Floats) -> None:
+    """Turn S into the nominal stress Fp⁻¹·S·Feᵀ."""
+    for p in range(len(stress)):
+        put(stress, p, product(product(transposed(get(relaxation, p)), get(stress, p)), get(deformation, p)))
+
+
+@compiled
 def to_second_order(change: Floats, relaxation: Floats, deformation: Floats) -> None:
     """Turn δH into ½·lᵀl − d², with l = δH on the deformed body, turned back by Fe, and d = sym l."""
     for p in range(len(change)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from fem.materials.steels import Steels
 from fem.materials.von_mises import MANDEL, PlasticState, StressUpdate, to_mandel, to_tensor
-from fem.solid.finite_strain import log_strain, relax, to_cauchy, to_nominal, to_second_order
+from fem.solid.finite_strain import log_strain, pull_back, relax, to_cauchy, to_nominal, to_second_order
 from fem.solid.log_moduli import log_moduli
 from meshes.arrays import Floats, Ints
 
@@ -87,7 +87,8 @@ class LogStrain:
         strain = np.array(change, order="C")
         to_second_order(strain, self.relaxation, self.deformation)
         stress = to_tensor(self.update.linear_stress(to_mandel(strain)))
-        return self.relaxation.swapaxes(1, 2) @ stress @ self.deformation
+        pull_back(stress, self.relaxation, self.deformation)
+        return stress
 
     def moduli(self, points: Ints) -> Floats:
         moduli = np.empty((len(points), 3, 3, 3, 3))

@@ -49,7 +49,10 @@ def log_moduli(
                     pair = frame[a, i] * frame[b, j] + frame[a, j] * frame[b, i]
                     to_strain[m, a, b] = first[a, b] * pair * MANDEL[m, i, j] * (0.5 if i == j else 1.0)
                 for d in range(3):
-                    curvature[a, b, d] = _second_difference(c, first, a, b, d)
+                    low, high = min(a, b, d), max(a, b, d)
+                    if a <= b <= d:
+                        curvature[a, b, d] = _second_difference(c, first, a, b, d)
+                    curvature[a, b, d] = curvature[low, a + b + d - low - high, high]
         for j in range(3):
             for b in range(3):
                 scratch[j, b] = 0.0

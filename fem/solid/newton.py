@@ -27,6 +27,7 @@ _MAX_FACTORISATIONS = 25
 _REUSE_BELOW = 0.2  # the residual from which an old factorisation is worth a try
 _SOLVES_PER_FACTORISATION = 10
 _FAR_OFF = 3.0  # above this residual a trial stress is too wild for the geometric stiffness
+_STRAIGHT = 3e-4  # a rotation whose second-order strain is about 0.01 MPa in steel
 
 Motion = tuple[Floats, Floats]
 """A change of u, (nodes, 3), and of the loading's coordinates q."""
@@ -125,7 +126,10 @@ class _Bordered:
         response, still = self.trial.response, 0 * self.trial.q
         if not isinstance(response, LogStrain):
             return 0 * du, still
-        stress = response.second_order_stress(self.grid.displacement_gradient(du))
+        gradient = self.grid.displacement_gradient(du)
+        if np.abs(gradient).max() < _STRAIGHT:
+            return 0 * du, still
+        stress = response.second_order_stress(gradient)
         return self.solve(self.grid.internal_force(stress), still, target)
 
 

@@ -37,7 +37,8 @@ class Stiffness:
         diagonal = np.repeat(modulus * np.bincount(grid.cells.ravel(), squares.ravel()), 3)
         for block in blocks:
             diagonal[block.unknowns] += block.matrix.diagonal()
-        self._diagonal = diagonal[self.unknowns]
+        self._root, count = np.sqrt(diagonal[self.unknowns]), len(self.unknowns)
+        self._noise = np.random.default_rng(0).standard_normal(count) / np.sqrt(count)
         self._softest = np.zeros(0)
 
     def update(
@@ -64,9 +65,7 @@ class Stiffness:
 
         Inverse iteration follows that mode from one factorisation to the next; the noise lets a new one in.
         """
-        root = np.sqrt(self._diagonal)
-        noise = np.random.default_rng(0).standard_normal(len(root)) / np.sqrt(len(root))
-        mode = noise + self._softest if len(self._softest) else noise
+        root, mode = self._root, self._noise + (self._softest if len(self._softest) else 0.0)
         for _ in range(1 if len(self._softest) else 3):
             moved = root * self.cholesky.backward(self.cholesky.forward(root * mode))
             condition = float(moved @ moved / abs(moved @ mode))
