@@ -14,7 +14,7 @@ from meshes.arrays import Floats, Ints, Mask
 ElementMatrices = Callable[[Ints], Floats]
 """Stiffness matrices of some elements, laid out as `Discretisation.stiffness` gives them."""
 
-_TWIG = 64  # elements of a branch that is worked through in one call, without the interpreter
+_TWIG = 64  # elements of a branch that one compiled call takes, if all or none of its leaves changed
 _WORTH_SHARING = 2e6  # entries of L from which a solve outlasts waking the threads
 _NO_MATRICES = np.zeros((0, 20, 3, 3, 20))
 
@@ -94,20 +94,11 @@ class Cholesky:
         start, end = self._table[self._lowest, ELEMENTS], self._table[1:, ELEMENTS]
         changes = np.r_[0, np.cumsum(changed[self._elements])]
         altered, updates = changes[end] > changes[start], self._updates
-        arrivals: dict[int, Iterator[int]] = {}  # count down the halves that a front waits for
         for f in [f for f in updates if altered[f]]:
             del updates[f]
-        whole = (end - start <= _TWIG) & (~altered | self._all_below(altered))
-
-        def stale(f: int) -> tuple[int, list[Job]]:
-            """The cost of the longest way up to a front, and the jobs to start from: that way's first."""
-            if f in updates:
-                return 0, []
-            if whole[f] or not self._halves[f]:
-                return sum(self._cost[self._lowest[f] : f + 1]), [(self._lowest[f], f)]
-            (longest, one), (_, other) = sorted(map(stale, self._halves[f]), reverse=True)
-            arrivals[f] = itertools.count(bool(one and other), -1)
-            return longest + self._cost[f], one + other or [(f, f)]
+        spared = np.r_[0, np.cumsum(~altered)]
+        twigs = (end - start <= _TWIG) & (~altered | (spared[1:] == spared[self._lowest]))
+        waits: dict[int, Iterator[int]] = {}
 
         def climb(job: Job) -> None:
             first, last = job
@@ -116,19 +107,29 @@ class Cholesky:
                 for half in self._halves[last] if first == last else ():
                     if altered[half] or not altered[last]:
                         del updates[half]
-                if last not in self._above or next(arrivals[self._above[last]]):
+                if last not in self._above or next(waits[self._above[last]]):
                     return
                 first = last = self._above[last]
 
-        in_parallel(climb, stale(len(self._halves) - 1)[1])
+        in_parallel(climb, self._jobs(len(self._halves) - 1, twigs, waits)[1])
         if np.isnan(self._signs).any():
             updates.clear()
             raise np.linalg.LinAlgError("the stiffness is singular")
 
-    def _all_below(self, fronts: Mask) -> Mask:
-        """Whether each front's whole branch is among these."""
-        others = np.r_[0, np.cumsum(~fronts)]
-        return others[1:] == others[self._lowest]
+    def _jobs(self, f: int, twigs: Mask, waits: dict[int, Iterator[int]]) -> tuple[int, list[Job]]:
+        """The cost of the longest way up to a front's update, and the jobs to start from: that way's first.
+
+        `waits` gets a countdown of its halves for each front above the jobs.
+        """
+        if f in self._updates:
+            return 0, []
+        if twigs[f] or not self._halves[f]:
+            return sum(self._cost[self._lowest[f] : f + 1]), [(self._lowest[f], f)]
+        (longest, one), (_, other) = sorted(
+            (self._jobs(h, twigs, waits) for h in self._halves[f]), reverse=True
+        )
+        waits[f] = itertools.count(bool(one and other), -1)
+        return longest + self._cost[f], one + other or [(f, f)]
 
     def _eliminate(self, first: int, last: int, matrices: ElementMatrices) -> None:
         elements = self._elements[self._table[first, ELEMENTS] : self._table[last + 1, ELEMENTS]]

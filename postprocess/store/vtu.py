@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 
+import meshio
 import numpy as np
 
 from meshes.arrays import Floats
@@ -13,8 +14,6 @@ from postprocess.writing.files import replacing, write_text
 
 def write_vtu(path: Path, beam: WholeBeam, point_data: Mapping[str, Floats]) -> None:
     """Write the undeformed mesh with nodal fields, such as `vars(beam.fields(step))`, in single precision."""
-    import meshio
-
     mesh = meshio.Mesh(
         beam.points.astype(np.float32),
         [("hexahedron20", beam.cells.astype(np.int32))],

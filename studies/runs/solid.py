@@ -126,28 +126,29 @@ class SolidRun:
                     self._on_step(self._for_the_user(done, step))
 
         journal.progress("Solving", 0, total)
-        try:
-            with journal.phase("solving"), solver_threads():
-                for step in solve(self.model, self._case.path, locator):
-                    with journal.phase("gauges and cuts"):
-                        effort.add(step)
-                        strength = np.maximum(strength, step.flow_stress)
-                        readings = self._gauges.read(step)
-                        between = (step, readings) if step.number is None else None
-                        if step.number == 0:
-                            journal.at_rest("solid", step.deflection, readings)
-                        elif step.number:
-                            report(step, readings)
-        except Stopped as reason:
-            if between:
-                report(*between)
-            journal.stopped("solid", reason)
-        finally:
-            if fields:
-                with journal.phase("writing fields"):
-                    if wanted == "last" and reported:
-                        fields.add_step(done, reported)
-                    fields.finish()
+        with solver_threads():
+            try:
+                with journal.phase("solving"):
+                    for step in solve(self.model, self._case.path, locator):
+                        with journal.phase("gauges and cuts"):
+                            effort.add(step)
+                            strength = np.maximum(strength, step.flow_stress)
+                            readings = self._gauges.read(step)
+                            between = (step, readings) if step.number is None else None
+                            if step.number == 0:
+                                journal.at_rest("solid", step.deflection, readings)
+                            elif step.number:
+                                report(step, readings)
+            except Stopped as reason:
+                if between:
+                    report(*between)
+                journal.stopped("solid", reason)
+            finally:
+                if fields:
+                    with journal.phase("writing fields"):
+                        if wanted == "last" and reported:
+                            fields.add_step(done, reported)
+                        fields.finish()
         journal.located("solid", locator)
         if reported:
             self._check_laws(reported, strength, journal)

@@ -131,3 +131,15 @@ def test_forces_are_those_of_double_precision(monkeypatch, model, path, sizes):
     double = follow(model, *path, steps=4)
     assert mixed[-1].plastic_strain.any()
     assert_allclose([step.force for step in mixed], [step.force for step in double], rtol=1e-4)
+
+
+@pytest.mark.parametrize("twig", [1, 20, 64])
+def test_any_run_of_changes_gives_the_factor_of_a_fresh_start(monkeypatch, twig):
+    monkeypatch.setattr(cholesky, "_TWIG", twig)
+    monkeypatch.setattr(threads, "thread_count", lambda: 3)
+    rng, matrices, solver = np.random.default_rng(3), random_matrices(), Stiffness(GRID, HELD, 1.0, [])
+    for share in rng.choice([0, 0.02, 0.05, 0.2, 1], 25):
+        changed = rng.random(len(matrices)) < share
+        matrices[changed] *= rng.uniform(0.5, 2)
+        solver.update(changed, laid_out(matrices))
+        assert_solves(solver, dense(matrices), 1e-11)
