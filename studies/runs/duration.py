@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SPREAD = 2.0  # either way
 _PROBE = 1.5e-4  # s that the array probe takes where the unit times below hold
 _EFFICIENCY = 0.4  # of the factorisation, against a plain matrix product in single precision
-_SCALING = 0.6  # n threads factorise and solve up to n to this power times as fast
+_SCALING = 0.85  # n threads factorise and solve up to n to this power times as fast
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,9 @@ def _solid(case: Case, model: "SolidModel") -> Iterator[_Work]:
     coarse, whole = size.times(0.3), size.times(model.copies)
     if any(flaw.modes) and case.options.symmetry and model.plan.loaded_symmetrically:
         size, coarse = size.times(0.7), coarse.times(0.7)  # the modes may halve it
-    yield _Work(1.0 + 1.5e-4 * size.elements + steps * (0.01 + 1.2e-5 * size.elements))  # start, mesh, output
+    yield _Work(
+        1.0 + 1.5e-4 * size.elements, steps * (0.01 + 1.2e-5 * size.elements)
+    )  # start and mesh; output
     yield _path(case, model, size, steps, len(case.path.targets))
     for modes in filter(None, (len(flaw.modes), case.tables.analysis.buckling_modes)):
         yield _Work(0.5 + 4e-4 * whole.elements)
@@ -124,10 +126,10 @@ def _path(case: Case, model: "SolidModel", size: _Size, steps: int, legs: int) -
 
 
 def _solving(case: Case, size: _Size, factorisations: float, iterations: float) -> _Work:
-    stress, matrix = (1.4e-5, 1.1e-4) if case.options.large_deformation else (6e-6, 5e-5)  # for one element
+    stress, matrix = (1e-5, 8e-5) if case.options.large_deformation else (4e-6, 4e-5)  # for one element
     by_forms = 3e-3 * factorisations + 6e-5 * iterations if case.options.forms else 0.0
     return _Work(
         alone=iterations * (5e-4 + stress * size.elements) + by_forms * size.elements,
-        shared=factorisations * (5e-3 + matrix * size.elements) + iterations * 1.7e-9 * size.entries,
+        shared=factorisations * (1e-3 + matrix * size.elements) + iterations * 1.7e-9 * size.entries,
         flops=factorisations * size.flops,
     )
