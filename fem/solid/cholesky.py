@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from fem.solid.dissection import Front
-from fem.solid.fronts import ELEMENTS, Reals, arguments, backward, factorise, forward
+from fem.solid.fronts import ELEMENTS, FACTOR, Reals, arguments, backward, factorise, forward
 from fem.solid.threads import in_parallel, thread_count
 from meshes.arrays import Floats, Ints, Mask
 
@@ -61,13 +61,11 @@ class Cholesky:
             np.concatenate([np.zeros(0, np.uint32), *(at for _, at in placed)]),
             np.concatenate([np.zeros(0), *(blocks[i].ravel() for i, _ in placed)]),
         )
-        self._branches, self._trunk = self._share(
-            entries, thread_count() if entries.sum() > _WORTH_SHARING else 1
-        )
+        self._branches, self._trunk = self._share(thread_count() if entries.sum() > _WORTH_SHARING else 1)
 
-    def _share(self, entries: Ints, threads: int) -> tuple[list[Ints], Ints]:
+    def _share(self, threads: int) -> tuple[list[Ints], Ints]:
         """For a solve: about equal loads of whole branches for the threads, and the fronts above them."""
-        before, tops, trunk = _starts(entries), [len(self._halves) - 1], []
+        before, tops, trunk = self._table[:, FACTOR], [len(self._halves) - 1], []
 
         def size(f: int) -> int:
             return int(before[f + 1] - before[self._lowest[f]])

@@ -4,6 +4,7 @@ from fem.compiled import compiled
 from fem.solid.matrices import (
     ONE,
     ZERO,
+    Matrix,
     determinant,
     get,
     inverse,
@@ -41,19 +42,24 @@ def log_strain(gradient: Floats, relaxation: Floats, deformation: Floats, strain
 
 
 @compiled
+def _nominal(stress: Matrix, relaxation: Matrix, elastic: Matrix) -> Matrix:
+    return product(product(transposed(relaxation), stress), elastic)
+
+
+@compiled
 def to_nominal(stress: Floats, relaxation: Floats, deformation: Floats) -> None:
     """Turn T into the nominal stress Fp⁻¹·sym(C⁻¹·T)·Feᵀ."""
     for p in range(len(stress)):
         elastic = get(deformation, p)
         mixed = product(inverse(product(elastic, transposed(elastic))), get(stress, p))
-        put(stress, p, product(product(transposed(get(relaxation, p)), symmetric(mixed)), elastic))
+        put(stress, p, _nominal(symmetric(mixed), get(relaxation, p), elastic))
 
 
 @compiled
 def pull_back(stress: Floats, relaxation: Floats, deformation: Floats) -> None:
     """Turn S into the nominal stress Fp⁻¹·S·Feᵀ."""
     for p in range(len(stress)):
-        put(stress, p, product(product(transposed(get(relaxation, p)), get(stress, p)), get(deformation, p)))
+        put(stress, p, _nominal(get(stress, p), get(relaxation, p), get(deformation, p)))
 
 
 @compiled

@@ -99,9 +99,8 @@ def _solid(case: Case, model: "SolidModel") -> Iterator[_Work]:
     coarse, whole = size.times(0.3), size.times(model.copies)
     if any(flaw.modes) and case.options.symmetry and model.plan.loaded_symmetrically:
         size, coarse = size.times(0.7), coarse.times(0.7)  # the modes may halve it
-    yield _Work(
-        1.0 + 1.5e-4 * size.elements, steps * (0.01 + 1.2e-5 * size.elements)
-    )  # start and mesh; output
+    output = steps * (0.01 + 1.2e-5 * size.elements)
+    yield _Work(1.0 + 1.5e-4 * size.elements, output)  # with the start and the mesh
     yield _path(case, model, size, steps, len(case.path.targets))
     for modes in filter(None, (len(flaw.modes), case.tables.analysis.buckling_modes)):
         yield _Work(0.5 + 4e-4 * whole.elements)

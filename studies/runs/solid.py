@@ -102,6 +102,10 @@ class SolidRun:
 
     def follow(self, writer: TableWriter, folder: Path | None, journal: Journal) -> None:
         """Write every requested step and, if the beam gives way between two, the last state it reached."""
+        with solver_threads():  # until the last field is written
+            self._follow(writer, folder, journal)
+
+    def _follow(self, writer: TableWriter, folder: Path | None, journal: Journal) -> None:
         wanted = self._case.tables.output.fields
         with journal.phase("writing fields"):
             fields = FieldWriter(folder, self.model) if folder and wanted != "none" else None
@@ -126,35 +130,34 @@ class SolidRun:
                     self._on_step(self._for_the_user(done, step))
 
         journal.progress("Solving", 0, total)
-        with solver_threads():
-            try:
-                with journal.phase("solving"):
-                    for step in solve(self.model, self._case.path, locator):
-                        with journal.phase("gauges and cuts"):
-                            effort.add(step)
-                            strength = np.maximum(strength, step.flow_stress)
-                            readings = self._gauges.read(step)
-                            between = (step, readings) if step.number is None else None
-                            if step.number == 0:
-                                journal.at_rest("solid", step.deflection, readings)
-                            elif step.number:
-                                report(step, readings)
-            except Stopped as reason:
-                if between:
-                    report(*between)
-                journal.stopped("solid", reason)
-            finally:
-                if fields:
-                    with journal.phase("writing fields"):
-                        if wanted == "last" and reported:
-                            fields.add_step(done, reported)
-                        fields.finish()
+        try:
+            with journal.phase("solving"):
+                for step in solve(self.model, self._case.path, locator):
+                    with journal.phase("gauges and cuts"):
+                        effort.add(step)
+                        strength = np.maximum(strength, step.flow_stress)
+                        readings = self._gauges.read(step)
+                        between = (step, readings) if step.number is None else None
+                        if step.number == 0:
+                            journal.at_rest("solid", step.deflection, readings)
+                        elif step.number:
+                            report(step, readings)
+        except Stopped as reason:
+            if between:
+                report(*between)
+            journal.stopped("solid", reason)
+        finally:
+            if fields:
+                with journal.phase("writing fields"):
+                    if wanted == "last" and reported:
+                        fields.add_step(done, reported)
+                    fields.finish()
         journal.located("solid", locator)
         if reported:
             self._check_laws(reported, strength, journal)
         if self._case.tables.mesh.check and len(locator.points) > 1:
             journal.progress("Checking the mesh", done, total)
-            with journal.phase("mesh check"), solver_threads():
+            with journal.phase("mesh check"):
                 self._check_mesh(locator, journal)
 
     def _for_the_user(self, number: int, step: Step) -> SolidStep:
