@@ -13,11 +13,6 @@ for _name in ("meshes",):
 from meshes.lazy import lazy_exports  # noqa: E402
 
 if TYPE_CHECKING:
-    from fem.beam.capacity import at_edge_strain, elastic_moment, plastic_moment
-    from fem.beam.fibre_section import fibre_section
-    from fem.beam.moment_curvature import moment_curvature
-    from fem.beam.properties import section_properties
-    from fem.beam.secant import secant_iterations
     from fem.materials.chaboche import Chaboche
     from fem.materials.hardening import Flow
     from fem.materials.laws import (
@@ -35,15 +30,20 @@ if TYPE_CHECKING:
     from fem.materials.material import Material
     from fem.materials.two_stage import TwoStage
     from fem.presets import Beam, Load, hand_calculation
+    from fem.section.capacity import at_edge_strain, elastic_moment, plastic_moment
+    from fem.section.fibre_section import fibre_section
+    from fem.section.moment_curvature import moment_curvature
+    from fem.section.properties import section_properties
+    from fem.section.secant import secant_iterations
 else:
     __getattr__, __dir__ = lazy_exports(
         __name__,
         {
-            "fem.beam.capacity": "at_edge_strain elastic_moment plastic_moment",
-            "fem.beam.fibre_section": "fibre_section",
-            "fem.beam.moment_curvature": "moment_curvature",
-            "fem.beam.properties": "section_properties",
-            "fem.beam.secant": "secant_iterations",
+            "fem.section.capacity": "at_edge_strain elastic_moment plastic_moment",
+            "fem.section.fibre_section": "fibre_section",
+            "fem.section.moment_curvature": "moment_curvature",
+            "fem.section.properties": "section_properties",
+            "fem.section.secant": "secant_iterations",
             "fem.materials.chaboche": "Chaboche",
             "fem.materials.hardening": "Flow",
             "fem.materials.laws": (

@@ -11,10 +11,10 @@ from fem.problem import AnyLoad, Device, LineLoad, PointLoad, Problem, Support
 from meshes.errors import InputError
 
 if TYPE_CHECKING:
-    from fem.beam.fibre_section import FibreSection
     from fem.beam.hand import HandCalculation
     from fem.materials.material import Material
-    from meshes.shapes import Shape
+    from fem.section.fibre_section import FibreSection
+    from meshes.geometry.shapes import Shape
 
 Stiffeners = Literal["none", "supports", "load", "all"]
 FORCE = 1000.0

@@ -5,16 +5,28 @@ from typing import TYPE_CHECKING
 from meshes.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from meshes.catalogue import profile, profile_names
     from meshes.errors import InputError, SetupError
-    from meshes.shapes import Angle, Channel, Circle, HollowRectangle, IShape, Polygon, Rectangle, Tee, Tube
+    from meshes.geometry.catalogue import profile, profile_names
+    from meshes.geometry.shapes import (
+        Angle,
+        Channel,
+        Circle,
+        HollowRectangle,
+        IShape,
+        Polygon,
+        Rectangle,
+        Tee,
+        Tube,
+    )
 else:
     __getattr__, __dir__ = lazy_exports(
         __name__,
         {
-            "meshes.catalogue": "profile profile_names",
+            "meshes.geometry.catalogue": "profile profile_names",
             "meshes.errors": "InputError SetupError",
-            "meshes.shapes": "Angle Channel Circle HollowRectangle IShape Polygon Rectangle Tee Tube",
+            "meshes.geometry.shapes": (
+                "Angle Channel Circle HollowRectangle IShape Polygon Rectangle Tee Tube"
+            ),
         },
     )
 

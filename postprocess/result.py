@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from meshes.errors import InputError
-from postprocess.assess.assessment import Assessment, assess
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.result import Comparison
-from postprocess.assess.figures import Figures
-from postprocess.assess.verdict import Verdict
+from postprocess.assess.run.assessment import Assessment, assess
+from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.verdict import Verdict
 from postprocess.present.summary import summarise
 
 if TYPE_CHECKING:

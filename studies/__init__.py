@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from studies.case.case import Case
     from studies.case.loading import load_case
     from studies.exports.decks import export
-    from studies.lab.coupon import fit_coupon
-    from studies.lab.coupon_cycles import fit_cycles
-    from studies.lab.coupon_record import CouponOptions
+    from studies.lab.coupon.cyclic import fit_cycles
+    from studies.lab.coupon.record import CouponOptions
+    from studies.lab.coupon.tensile import fit_coupon
     from studies.lab.log import LogOptions, read_log
-    from studies.lab.options import ReadOptions
-    from studies.lab.table import read_table
+    from studies.lab.reading.options import ReadOptions
+    from studies.lab.reading.table import read_table
     from studies.runs.runner import run
     from studies.runs.solid_step import SolidStep
     from studies.sections.analysis import analyse_section
@@ -33,12 +33,12 @@ else:
             "studies.case.case": "Case",
             "studies.case.loading": "load_case",
             "studies.exports.decks": "export",
-            "studies.lab.coupon": "fit_coupon",
-            "studies.lab.coupon_cycles": "fit_cycles",
-            "studies.lab.coupon_record": "CouponOptions",
+            "studies.lab.coupon.tensile": "fit_coupon",
+            "studies.lab.coupon.cyclic": "fit_cycles",
+            "studies.lab.coupon.record": "CouponOptions",
             "studies.lab.log": "LogOptions read_log",
-            "studies.lab.options": "ReadOptions",
-            "studies.lab.table": "read_table",
+            "studies.lab.reading.options": "ReadOptions",
+            "studies.lab.reading.table": "read_table",
             "studies.runs.runner": "run",
             "studies.runs.solid_step": "SolidStep",
             "studies.sections.analysis": "analyse_section",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.beam.model import SectionForces, beam_model
+from fem.beam.model import BeamForceReader, beam_model
 from fem.presets import expand
 
 
@@ -16,7 +16,7 @@ def hand_beam(shape, material, beam, load, shear_deformation=True):
 
 
 def moment(model, step, x):
-    return SectionForces(model, x).read(step.state)[:, 2]
+    return BeamForceReader(model, x).read(step.state)[:, 2]
 
 
 def deflection(model, step, x):

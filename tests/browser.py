@@ -52,7 +52,7 @@ class Explorer:
         self.page.wait_for_selector("body[aria-busy=false]", state="attached")
 
     def set(self, selector: str, value: object) -> None:
-        control = self.page.locator(selector)
+        control = self.page.search(selector)
         if isinstance(value, bool):
             control.set_checked(value)
         elif control.evaluate("element => element.tagName") == "SELECT":
@@ -70,7 +70,7 @@ class Explorer:
 
     def at(self, left: float, top: float) -> tuple[float, float]:
         """The pixel at these shares of the view's width and height."""
-        box = self.page.locator("#marks").bounding_box()
+        box = self.page.search("#marks").bounding_box()
         return round(box["x"] + left * box["width"]), round(box["y"] + top * box["height"])
 
     def drag(self, start: tuple[float, float], end: tuple[float, float], button: str = "left") -> None:

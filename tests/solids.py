@@ -7,16 +7,16 @@ from fem.materials.material import Material
 from fem.materials.von_mises import PlasticState
 from fem.presets import Beam, Load, expand
 from fem.problem import LoadPath
-from fem.solid.discretisation import Discretisation
-from fem.solid.loading import Loading
+from fem.solid.boundary.loading import Loading
+from fem.solid.element.discretisation import Discretisation
+from fem.solid.element.faces import Faces
 from fem.solid.model import build_model
 from fem.solid.options import SolidOptions
-from fem.solid.stepping import solve
-from fem.solid.structure import Structure
-from fem.solid.surfaces import Faces
-from meshes.blocks import Block
-from meshes.catalogue import profile
-from meshes.extrusion import extrude_blocks
+from fem.solid.solver.stepping import solve
+from fem.solid.solver.structure import Structure
+from meshes.geometry.catalogue import profile
+from meshes.meshing.blocks import Block
+from meshes.meshing.extrusion import extrude_blocks
 
 HEB100 = profile("HEB100")
 S235 = Material(Trilinear(fy=240, fu=360, eps_sh=0.03, eps_u=0.2))

@@ -14,12 +14,12 @@ from pathlib import Path
 
 import pytest
 
-from meshes.polygons import MAX_POLYGON_POINTS
+from meshes.geometry.polygons import MAX_POLYGON_POINTS
 from studies import load_case
-from studies.case import limits
-from studies.case.grading import MAX_PROFILE_POINTS
 from studies.case.loading import load_section_case
-from studies.case.material import MAX_TABLE_POINTS
+from studies.case.tables import limits
+from studies.case.tables.material import MAX_TABLE_POINTS
+from studies.case.tables.varying_steel import MAX_PROFILE_POINTS
 from studies.sweeps.values import MAX_VARIANTS
 
 ROOT = Path(__file__).parent.parent

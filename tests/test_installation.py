@@ -11,7 +11,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from meshes.errors import SetupError
-from meshes.gmsh_session import import_gmsh
+from meshes.meshing.gmsh_session import import_gmsh
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]

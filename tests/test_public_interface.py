@@ -22,9 +22,9 @@ import fem
 import meshes
 import postprocess
 import studies
-from studies.case.schema import Table
-from studies.case.source import EXAMPLES
-from studies.case.tables import CaseTables
+from studies.case.reading.source import EXAMPLES
+from studies.case.tables.case_file import CaseTables
+from studies.case.tables.schema import Table
 from studies.cli import app, main
 from studies.sweeps.study import StudyTables
 

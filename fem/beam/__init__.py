@@ -1,1 +1,1 @@
-"""Beam theory: hand formulas, the fibre section and the fibre beam."""
+"""Members by beam theory: statics, plastic hinges, the fibre beam and elastic stability."""

@@ -6,16 +6,16 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from fem.beam.capacity import elastic_moment, plastic_moment
-from fem.beam.fibre_section import FibreSection, fibre_section
 from fem.beam.hinges import Collapse, Hinge, YieldZone, collapse
-from fem.beam.properties import section_properties
 from fem.beam.statics import FORCE, Statics, V
 from fem.materials.laws import Ideal
 from fem.materials.material import Material
 from fem.problem import Problem
+from fem.section.capacity import elastic_moment, plastic_moment
+from fem.section.fibre_section import FibreSection, fibre_section
+from fem.section.properties import section_properties
 from meshes.arrays import Floats
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 
 
 def bending_limit(moment: float) -> Floats:
@@ -24,7 +24,7 @@ def bending_limit(moment: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Resistance:
+class BeamSection:
     """What beam theory takes from a section: its stiffnesses and its limits. Build one with `resistance`."""
 
     shape: Shape
@@ -71,7 +71,7 @@ _statics = lru_cache(maxsize=16)(Statics)
 
 
 @lru_cache(maxsize=16)
-def resistance(shape: Shape, material: Material, section: FibreSection | None = None) -> Resistance:
+def resistance(shape: Shape, material: Material, section: FibreSection | None = None) -> BeamSection:
     """Mel = Wel·fy, Mpl = Wpl·fy and Vpl = Av·fy/√3, without residual stress.
 
     A `section` whose steel varies is summed fibre by fibre; its weakest steel sets Vpl.
@@ -81,17 +81,17 @@ def resistance(shape: Shape, material: Material, section: FibreSection | None = 
         E, fy = material.E, material.fy
         stiffness = E * sizes.area, material.G * sizes.shear_area, E * sizes.Iy
         limits = sizes.Wel_y * fy, sizes.Wpl_y * fy, sizes.Av * fy / math.sqrt(3)
-        return Resistance(shape, material, None, *stiffness, *limits)
+        return BeamSection(shape, material, None, *stiffness, *limits)
     section = replace(section, initial_stress=None)
     EA = float(section.elastic_tangent[0, 0])
     GA = EA / sizes.area * material.G / material.E * sizes.shear_area
     V_pl = sizes.Av * float(section.fibres.fy.min()) / math.sqrt(3)
     moments = elastic_moment(section), plastic_moment(section)
-    return Resistance(shape, material, section, EA, GA, section.bending_stiffness, *moments, V_pl)
+    return BeamSection(shape, material, section, EA, GA, section.bending_stiffness, *moments, V_pl)
 
 
 @lru_cache(maxsize=16)
-def mechanism(limits: Resistance, problem: Problem, sense: float = 1.0) -> Collapse:
+def mechanism(limits: BeamSection, problem: Problem, sense: float = 1.0) -> Collapse:
     """The collapse by hinge theory. An elastic law gets that of a mild steel, to tell where it bends most."""
     if math.isinf(limits.M_pl):
         E = limits.material.E

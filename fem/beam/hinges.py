@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from fem.beam.statics import CONSTANT, FORCE, REDUNDANTS, Gauge, M, N, Statics
+from fem.beam.statics import CONSTANT, FORCE, REDUNDANTS, M, N, Statics, VirtualLoad
 from meshes.arrays import Floats, Ints
 
 _HARDENING = 1e-10
@@ -69,7 +69,7 @@ class HingeBeam:
         shares[2:-1:3] = shares[3::3] = np.where(self._jumps(), 0.5, 0.25)
         scale = np.abs(self._rows[:, FORCE:]).max() ** 2 / self._softness
         self._hardening = _HARDENING * scale / shares.repeat(len(facets))
-        self._influence: dict[Gauge, Floats] = {}
+        self._influence: dict[VirtualLoad, Floats] = {}
         self._known_rates: dict[tuple[int, float, bytes], _Rates] = {}
         self.actions, self._rotations = statics.elastic(0.0, 0.0), np.zeros(len(self._rows))
 
@@ -94,7 +94,7 @@ class HingeBeam:
     def _usage(self) -> Floats:
         return self._rows @ self.actions - self._hardening * self._rotations
 
-    def read(self, gauge: Gauge, state: "_Rates | None" = None) -> float:
+    def read(self, gauge: VirtualLoad, state: "_Rates | None" = None) -> float:
         """A displacement, or its rate."""
         if gauge not in self._influence:
             virtual = self.statics.virtual(gauge, self.x, self._side)

@@ -8,15 +8,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem.beam.fibre_section import FibreSection, fibre_section
-from fem.beam.hand import Resistance, mechanism, resistance
-from fem.beam.residual import residual_field
+from fem.beam.hand import BeamSection, mechanism, resistance
 from fem.beam.statics import Statics
 from fem.materials.grading import Grading
 from fem.materials.material import Material
 from fem.problem import Problem
+from fem.section.fibre_section import FibreSection, fibre_section
+from fem.section.residual_stress import residual_field
 from meshes.arrays import Floats, Ints
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 
 _STRIPS = 48
 _FINEST, _COARSEST, _GROWTH = 1 / 2000, 1 / 100, 0.1  # spacing over span, and over distance from a hinge
@@ -61,7 +61,7 @@ class BeamStep:
     spread: Floats | None
 
 
-class SectionForces:
+class BeamForceReader:
     """Reads N, V and M at some x from any state, as (points, 3). `side` is that of `Statics.lines`."""
 
     def __init__(self, model: "BeamModel", x: ArrayLike, side: ArrayLike = 0) -> None:
@@ -95,7 +95,7 @@ class BeamModel:
     name: Literal["fibre", "hand"]
     statics: Statics
     section: FibreSection
-    limits: Resistance
+    limits: BeamSection
     second_order: bool = False
     refine: float = 1.0
 
@@ -156,8 +156,8 @@ class BeamModel:
         return self._stations[2]
 
     @cached_property
-    def at_stations(self) -> SectionForces:
-        return SectionForces(self, self.x, self.side)
+    def at_stations(self) -> BeamForceReader:
+        return BeamForceReader(self, self.x, self.side)
 
     @cached_property
     def _first_yield(self) -> Floats:

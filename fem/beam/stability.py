@@ -20,10 +20,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fem.beam.properties import section_properties
-from fem.beam.torsion import torsion_constants
+from fem.section.properties import section_properties
+from fem.section.torsion import torsion_constants
 from meshes.arrays import Floats
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 
 Mode = Literal[
     "lateral-torsional",

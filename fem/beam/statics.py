@@ -23,7 +23,7 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
 @dataclass(frozen=True, eq=False)
-class Gauge:
+class VirtualLoad:
     """A displacement by virtual work: `elastic` is its value per unit of each action, and `loads` (k, 5)
     are unit loads with their reactions, whose section forces weigh any plastic deformation."""
 
@@ -52,7 +52,7 @@ class Statics:
         lines = self._each(self._loads, x, side) @ self._weights
         return lines * (np.atleast_1d(x) <= self.problem.kinks[-1] + 1e-9 * self._length)[:, None, None]
 
-    def virtual(self, gauge: Gauge, x: ArrayLike, side: ArrayLike = 0) -> Floats:
+    def virtual(self, gauge: VirtualLoad, x: ArrayLike, side: ArrayLike = 0) -> Floats:
         """(points, 3): what a gauge reads per unit of elongation, slip and hinge rotation at each x."""
         return self._each(gauge.loads, x, side).sum(axis=2)
 
@@ -62,24 +62,24 @@ class Statics:
         return self._weights.T @ self._work @ self._weights
 
     @cached_property
-    def travel(self) -> Gauge:
+    def travel(self) -> VirtualLoad:
         return self.gauge(self.problem.travel)
 
     @cached_property
-    def deflection(self) -> Gauge:
+    def deflection(self) -> VirtualLoad:
         return self.deflection_at(self.problem.deflection_at)
 
-    def deflection_at(self, x: float) -> Gauge:
+    def deflection_at(self, x: float) -> VirtualLoad:
         return self.gauge([Action(x, x, Fz=1.0)])
 
-    def gauge(self, actions: Sequence[Action]) -> Gauge:
+    def gauge(self, actions: Sequence[Action]) -> VirtualLoad:
         """The displacement on which some loads do their work."""
         loads = _rows(actions)
         reactions = self._balance @ self._resultants(loads).sum(axis=1)
         loads = np.vstack([loads, self._reactions * np.c_[np.ones((len(reactions), 2)), *[reactions] * 3]])
         x, compliance = self._quadrature(np.union1d(self.problem.kinks, loads[:, :2]))
         work = np.einsum("pf,pfa->a", compliance * self._each(loads, x, 0).sum(axis=2), self.lines(x))
-        return Gauge(work + (self._softness * reactions) @ self._weights[-len(reactions) :], loads)
+        return VirtualLoad(work + (self._softness * reactions) @ self._weights[-len(reactions) :], loads)
 
     @cached_property
     def segment_ends(self) -> tuple[Floats, Floats]:

@@ -1,1 +1,1 @@
-"""Stress-strain laws, their point updates and their fitting."""
+"""Hardening laws, and the stress update at a point."""

@@ -10,8 +10,8 @@ import numpy as np
 from fem.materials.material import Material
 from meshes.arrays import Floats
 from meshes.errors import InputError
-from meshes.shapes import Shape
-from meshes.zones import PartName, part_boxes
+from meshes.geometry.parts import PartName, part_boxes
+from meshes.geometry.shapes import Shape
 
 
 @dataclass(frozen=True, eq=False)

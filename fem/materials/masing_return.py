@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.compiled import compiled
+from fem.linalg.compiled import compiled
 from meshes.arrays import Floats, Ints
 
 

@@ -5,29 +5,29 @@ from itertools import product
 
 import numpy as np
 
-from fem.beam.fibre_section import FibreSection
 from fem.beam.hand import resistance
-from fem.beam.residual import residual_field
 from fem.beam.statics import FORCE
 from fem.materials.material import Material
 from fem.materials.steels import Steels
 from fem.materials.von_mises import PlasticState
 from fem.problem import Problem
-from fem.solid.discretisation import Discretisation, shape_functions
-from fem.solid.forms import WeakForm
-from fem.solid.grading import element_steels, fitted, misfit, point_steels
-from fem.solid.imperfection import geometric_offsets
-from fem.solid.landmarks import Landmarks
-from fem.solid.meshing import MeshPlan
-from fem.solid.mode_shapes import ModeShapes, twins
+from fem.section.fibre_section import FibreSection
+from fem.section.residual_stress import residual_field
+from fem.solid.boundary.nodal_loads import build_loading
+from fem.solid.boundary.supports import restraints
+from fem.solid.element.discretisation import Discretisation, shape_functions
+from fem.solid.element.forms import WeakForm
+from fem.solid.mesh.element_steels import element_steels, fitted, misfit, point_steels
+from fem.solid.mesh.imperfection import geometric_offsets
+from fem.solid.mesh.mode_shapes import ModeShapes, twins
+from fem.solid.mesh.plan import MeshPlan
+from fem.solid.mesh.sections import Landmarks
 from fem.solid.options import SolidOptions
-from fem.solid.patterns import build_loading
-from fem.solid.structure import Structure
-from fem.solid.supports import restraints
+from fem.solid.solver.structure import Structure
 from meshes.arrays import Floats, Ints, Mask
 from meshes.errors import InputError
-from meshes.hexahedra import REFERENCE_NODES, HexMesh, Part
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
+from meshes.meshing.hexahedra import REFERENCE_NODES, HexMesh, Part
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,7 +115,7 @@ def build_model(
     plan = MeshPlan(shape, material, problem, options, section)
     marks = _landmarks(plan)
     grid, flaw = marks.grid, options.imperfection
-    offsets = geometric_offsets(grid.points, plan.outlook, plan.hinges, flaw)
+    offsets = geometric_offsets(grid.points, plan.forecast, plan.hinges, flaw)
     doubts: tuple[str, ...] = ()
     if with_modes and any(flaw.modes):
         shapes = ModeShapes(plan, grid.points, _scaled_modes(_assemble(marks)), offsets)
@@ -139,10 +139,10 @@ def _landmarks(plan: MeshPlan) -> Landmarks:
 
 
 def _scaled_modes(perfect: SolidModel) -> list[Floats]:
-    from fem.solid.buckling import linear_buckling  # loads Numba, which a model alone does without
+    from fem.solid.solver.buckling import linear_buckling  # loads Numba, which a model alone does without
 
     sizes = perfect.plan.options.imperfection.modes
-    modes = linear_buckling(perfect, len(sizes), perfect.plan.outlook.sense)
+    modes = linear_buckling(perfect, len(sizes), perfect.plan.forecast.sense)
     if len(modes) < len(sizes):
         raise InputError(f"imperfection.modes: these loads have {len(modes)} buckling modes; list no more")
     return [size * mode for size, (_, mode) in zip(sizes, modes, strict=True)]
@@ -159,7 +159,7 @@ class BucklingMode:
 
 def buckling_modes(model: SolidModel, count: int, sense: float = 1.0) -> list[BucklingMode]:
     """The first modes of the perfect, elastic beam. All of it is modelled, so that symmetry hides none."""
-    from fem.solid.buckling import linear_buckling
+    from fem.solid.solver.buckling import linear_buckling
 
     plan = model.plan
     whole = build_model(plan.shape, plan.material, plan.problem, plan.options.for_modes(), plan.section)

@@ -7,18 +7,18 @@ import numpy as np
 
 from fem.materials.material import Material
 from fem.materials.von_mises import PlasticState
-from fem.solid.discretisation import Discretisation
-from fem.solid.loading import Loading
-from fem.solid.stepping import Stepper
-from fem.solid.structure import Structure
-from fem.solid.surfaces import Faces
-from fem.solid.tools import EndPlane
+from fem.solid.boundary.contact import EndPlane
+from fem.solid.boundary.loading import Loading
+from fem.solid.element.discretisation import Discretisation
+from fem.solid.element.faces import Faces
+from fem.solid.solver.stepping import Stepper
+from fem.solid.solver.structure import Structure
 from meshes.arrays import Floats
-from meshes.blocks import free_element_size, section_blocks
 from meshes.errors import InputError
-from meshes.extrusion import extrude_blocks, extrude_outline
-from meshes.hexahedra import HexMesh
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
+from meshes.meshing.blocks import free_element_size, section_blocks
+from meshes.meshing.extrusion import extrude_blocks, extrude_outline
+from meshes.meshing.hexahedra import HexMesh
 
 
 def pure_bending(

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.locating import PLASTIC_TRAVEL as PLASTIC_TRAVEL
-from fem.locating import Criteria, Excess, Point, crossing, first_yield
+from fem.key_loads import PLASTIC_TRAVEL as PLASTIC_TRAVEL
+from fem.key_loads import CurvePoint, Excess, KeyLoadCriteria, crossing, first_yield
 from meshes.arrays import Floats
 from postprocess.store.record import HandValues, Inputs
 from postprocess.store.tables import Curve, Increments
@@ -73,9 +73,9 @@ def shear_governs(load: float, hand: HandValues) -> bool:
     return hand.F_shear / 2 < load < hand.F_pl
 
 
-def criteria(model: str, inputs: Inputs, hand: HandValues) -> Criteria:
+def criteria(model: str, inputs: Inputs, hand: HandValues) -> KeyLoadCriteria:
     """What the solver of a model looks for. The hand model's own two loads come from formulas."""
-    return Criteria(
+    return KeyLoadCriteria(
         inputs.deflection_limit,
         inputs.strain_limit,
         hand.F_el,
@@ -87,8 +87,8 @@ def criteria(model: str, inputs: Inputs, hand: HandValues) -> Criteria:
     )
 
 
-def points_of(increments: Increments) -> list[Point]:
-    return list(map(Point, *(getattr(increments, name).tolist() for name in Point._fields)))
+def points_of(increments: Increments) -> list[CurvePoint]:
+    return list(map(CurvePoint, *(getattr(increments, name).tolist() for name in CurvePoint._fields)))
 
 
 class Passed(NamedTuple):
@@ -160,12 +160,12 @@ def _known(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _steps(model: str, curve: Curve, inputs: Inputs, hand: HandValues) -> list[Point]:
+def _steps(model: str, curve: Curve, inputs: Inputs, hand: HandValues) -> list[CurvePoint]:
     """The reported steps as points. Their strain knows neither residual stress nor steel that varies."""
     leg, material = first_leg(curve, inputs), inputs.material
-    columns = [np.r_[0.0, np.abs(getattr(curve, name)[:leg])] for name in Point._fields[:-1]]
+    columns = [np.r_[0.0, np.abs(getattr(curve, name)[:leg])] for name in CurvePoint._fields[:-1]]
     utilisation = columns[-1] * material.E / material.fy
-    points = list(map(Point, *(column.tolist() for column in (*columns, utilisation))))
+    points = list(map(CurvePoint, *(column.tolist() for column in (*columns, utilisation))))
     if inputs.options.imperfection.residual_stress:
         unknown = points[: 1 if model == "solid" else None]
         return [point._replace(utilisation=math.nan) for point in unknown] + points[len(unknown) :]

@@ -6,19 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from fem.beam.capacity import Interaction, at_edge_strain, elastic_moment, interaction, plastic_moment
-from fem.beam.design import Check, Design
-from fem.beam.fibre_section import FibreSection, Overloaded, SectionResponse
-from fem.beam.member import MemberCheck
-from fem.beam.moment_curvature import MomentCurvature, moment_curvature, neutral_axis
-from fem.beam.properties import AxisProperties, SectionProperties, axis_properties, section_properties
-from fem.beam.secant import SecantStep
-from fem.beam.shear import ShearDistribution, shear_distribution
-from fem.beam.torsion import TorsionConstants, torsion_constants
+from fem.design.member import MemberCheck
+from fem.design.section_checks import Check, Design
 from fem.materials.material import Material
+from fem.section.capacity import Interaction, at_edge_strain, elastic_moment, interaction, plastic_moment
+from fem.section.fibre_section import FibreSection, Overloaded, SectionResponse
+from fem.section.moment_curvature import MomentCurvature, moment_curvature, neutral_axis
+from fem.section.properties import AxisProperties, SectionProperties, axis_properties, section_properties
+from fem.section.secant import SecantStep
+from fem.section.shear import ShearDistribution, shear_distribution
+from fem.section.torsion import TorsionConstants, torsion_constants
 from meshes.arrays import Floats
-from meshes.region import turn
-from meshes.shapes import Shape
+from meshes.geometry.region import turn
+from meshes.geometry.shapes import Shape
 from postprocess.writing.units import System, Units
 
 _CURVE_STEPS = 40

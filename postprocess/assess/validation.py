@@ -12,8 +12,8 @@ from postprocess.assess.comparison.moments import moment_curve
 from postprocess.assess.comparison.run import RunCurves
 from postprocess.assess.comparison.score import FALLEN, LoadCurve, Pair, Score, score
 from postprocess.assess.comparison.zero import align
-from postprocess.assess.figures import NAMES
 from postprocess.assess.finding import Finding, warning
+from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.outcome import Trace
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.store.measurement import Measurement

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem.materials.fitting import LawFit
+from fem.coupon.fitting import LawFit
+from fem.coupon.tensile_test import TensileTest
 from fem.materials.laws import PROOF_STRAIN
-from fem.materials.tensile_test import TensileTest
 from meshes.arrays import Floats
 from postprocess.present.style import LINES, figure, house_style
 from postprocess.writing.files import replacing

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem.materials.cyclic_fitting import CyclicTest
+from fem.coupon.cyclic_fitting import CyclicTest
 from fem.materials.material import Material
 from postprocess.present.style import PALETTE, figure, house_style
 from postprocess.writing.files import replacing

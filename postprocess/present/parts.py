@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from fem.materials.laws import Multilinear
 from fem.materials.material import Material
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 from postprocess.present.style import STEEL
 from postprocess.writing.figures import digits
 

@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from postprocess.assess.assessment import Assessment
 from postprocess.assess.capacity import DEFINITIONS
-from postprocess.assess.figures import LOADS, Figures, ratio_to_hand
+from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
 from postprocess.store.folder import FORMAT
 from postprocess.store.record import Record
 from postprocess.writing.folders import PROGRAM

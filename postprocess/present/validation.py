@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from postprocess.assess.comparison.score import FALLEN, Pair
-from postprocess.assess.figures import NAMES
 from postprocess.assess.finding import note, warning
+from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.findings import gathered
 from postprocess.assess.sweep.variants import Sweep
 from postprocess.assess.validation import Prediction, Validation

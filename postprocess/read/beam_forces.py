@@ -11,11 +11,11 @@ import numpy as np
 
 from fem.problem import Problem
 from meshes.arrays import Floats
-from meshes.hexahedra import Part
+from meshes.meshing.hexahedra import Part
 
 if TYPE_CHECKING:
     from fem.solid.model import SolidModel
-    from fem.solid.step import Step
+    from fem.solid.solver.step import Step
 
 _PER_SPAN = 20
 

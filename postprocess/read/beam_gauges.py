@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.beam.model import BeamModel, BeamStep, SectionForces
-from fem.beam.shear_flow import surface_shear
+from fem.beam.model import BeamForceReader, BeamModel, BeamStep
 from fem.beam.statics import V
+from fem.section.surface_shear import surface_shear
 from meshes.arrays import Floats, Mask
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import Gauge, GaugeReading, place
 
 _SAMPLES_PER_MM = 2
@@ -43,7 +43,7 @@ class _Points:
     def __init__(self, model: BeamModel, points: Floats) -> None:
         self._model, self._x = model, points[:, 0]
         self._probe = model.section.probe(points[:, 1:])
-        self._forces = SectionForces(model, self._x)
+        self._forces = BeamForceReader(model, self._x)
         self._state, self._valid = self._probe.virgin(), np.ones(len(points), dtype=bool)
         fibres = self._probe.fibres
         self.E, self.fy = fibres.at_points(fibres.E), fibres.at_points(fibres.fy)

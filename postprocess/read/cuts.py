@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.materials.von_mises import equivalent_stress, to_tensor
-from fem.solid.discretisation import GAUSS_POINTS, shape_functions
+from fem.solid.element.discretisation import GAUSS_POINTS, shape_functions
 from fem.solid.model import SolidModel
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 from meshes.errors import InputError
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import chords
 from postprocess.read.probes import Probes, engineering_strain
 

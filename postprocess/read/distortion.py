@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.solid.model import SolidModel
 from meshes.arrays import Floats
-from meshes.hexahedra import Part
+from meshes.meshing.hexahedra import Part
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import numpy as np
 
 from fem.materials.von_mises import equivalent_stress
 from fem.solid.model import SolidModel
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Ints
-from meshes.hexahedra import Part
+from meshes.meshing.hexahedra import Part
 from postprocess.read.distortion import SectionShapes
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from fem.materials.von_mises import equivalent_stress
 from fem.solid.model import SolidModel
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats
-from meshes.hexahedra import INSIDE_OUT
+from meshes.meshing.hexahedra import INSIDE_OUT
 from postprocess.read.probes import Smoothing, engineering_strain
 
 

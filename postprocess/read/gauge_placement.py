@@ -7,7 +7,7 @@ import numpy as np
 
 from meshes.arrays import Floats
 from meshes.errors import InputError
-from meshes.shapes import Shape
+from meshes.geometry.shapes import Shape
 
 _SAMPLES = 16
 _ASKEW = 0.2  # the sine of the angle by which a direction may miss the surface

@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.materials.von_mises import equivalent_stress, plane_stress_return, to_mandel, to_tensor
 from fem.solid.model import SolidModel, residual_stress
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 from postprocess.read.gauge_placement import Gauge, GaugeReading, check_gauge, place
 from postprocess.read.probes import Probes, engineering_strain

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.materials.von_mises import deviator, equivalent_stress
 from fem.solid.model import SolidModel
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 
 _HINGE = 0.02  # of the work in bending

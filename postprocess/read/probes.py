@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from fem.materials.von_mises import equivalent_stress
-from fem.solid.discretisation import GAUSS_POINTS, gauss_extrapolation, shape_functions
+from fem.solid.element.discretisation import GAUSS_POINTS, gauss_extrapolation, shape_functions
 from fem.solid.model import SolidModel
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats, Ints
-from meshes.hexahedra import REFERENCE_NODES, Part
+from meshes.meshing.hexahedra import REFERENCE_NODES, Part
 
 
 class Smoothing:

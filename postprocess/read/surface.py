@@ -3,11 +3,11 @@
 import numpy as np
 
 from fem.materials.von_mises import equivalent_stress, to_mandel, to_tensor
-from fem.solid.discretisation import gauss_extrapolation
+from fem.solid.element.discretisation import gauss_extrapolation
 from fem.solid.model import SolidModel, residual_stress
-from fem.solid.step import Step
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats, Ints, Mask
-from meshes.hexahedra import REFERENCE_NODES, Part
+from meshes.meshing.hexahedra import REFERENCE_NODES, Part
 
 _TO_CORNERS = gauss_extrapolation(REFERENCE_NODES[:8])
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from fem.linalg.threads import Background
 from fem.solid.model import SolidModel
-from fem.solid.step import Step
-from fem.solid.threads import Background
+from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 from postprocess.read.fields import WholeBeam
 from postprocess.store.folder import COLLECTION_FILE, FIELDS_FOLDER, mode_file, step_file

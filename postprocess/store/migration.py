@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from fem.beam.screening import screen
+from fem.design.screening import screen
 from fem.presets import Beam, Load, expand
 from fem.problem import Problem
 from postprocess.store.record import Record, adapter

@@ -13,12 +13,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, TypeAdapter
 
 from fem.beam.hinges import Hinge
-from fem.beam.screening import Screening
+from fem.design.screening import Screening
 from fem.materials.material import Material
 from fem.presets import Beam, Load
 from fem.problem import LoadPath, Problem
 from fem.solid.options import SolidOptions
-from meshes.shapes import Shape, Turned
+from meshes.geometry.shapes import Shape, Turned
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.steel import read_material, write_material
 from postprocess.writing.units import System

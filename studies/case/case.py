@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
-from fem.beam.fibre_section import FibreSection, fibre_section
 from fem.beam.hand import HandCalculation
 from fem.materials.grading import Grading
 from fem.materials.material import Material
 from fem.presets import Beam, Load
 from fem.problem import LoadPath, Problem
+from fem.section.fibre_section import FibreSection, fibre_section
 from fem.solid.options import SolidOptions
-from meshes.forming import Forming
-from meshes.shapes import Shape
+from meshes.geometry.forming import Forming
+from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.measurement import MEASUREMENT_FILE, Measurement
 from postprocess.writing.units import Units
-from studies.case.source import Source
-from studies.case.tables import PRESET_KEYS, CaseTables, ModelName
+from studies.case.reading.source import Source
+from studies.case.tables.case_file import PRESET_KEYS, CaseTables, ModelName
 
 if TYPE_CHECKING:  # a section's command has no use for a run's record, and starts sooner without it
     from postprocess.store.record import HandValues, Inputs

@@ -1,12 +1,12 @@
 """[imperfection]: what the keys give, and what `auto` adds to it."""
 
-from fem.beam.residual import has_pattern
 from fem.problem import Problem
+from fem.section.residual_stress import has_pattern
+from fem.solid.mesh.auto_imperfection import chosen_shapes, residual_peak
+from fem.solid.mesh.buckling_forecast import BucklingForecast
 from fem.solid.options import Imperfection
-from fem.solid.outlook import Outlook
-from fem.solid.recipe import chosen_shapes, residual_peak
 from studies.case.case import SectionCase
-from studies.case.messages import Fault
+from studies.case.reading.faults import Fault
 
 
 def residual_stress(case: SectionCase) -> tuple[float, bool]:
@@ -36,11 +36,11 @@ def imperfection(case: SectionCase, problem: Problem, sense: float, notes: list[
     shapes = Imperfection(table.bow, table.wave, table.wave_length, table.modes, peak, welded)
     if not table.auto:
         return shapes
-    outlook = Outlook(case.shape, case.material, problem, sense, case.graded_section)
-    shapes = chosen_shapes(outlook, shapes, table.model_fields_set)
+    forecast = BucklingForecast(case.shape, case.material, problem, sense, case.graded_section)
+    shapes = chosen_shapes(forecast, shapes, table.model_fields_set)
     parts = list(shapes.described(lambda size: f"{size:.3g} mm" if abs(size) < 100 else f"{size:.0f} mm"))
     parts += ["no bow, as the member is too stocky or too well held to buckle"] * (
-        not outlook.bows and not shapes.bow
+        not forecast.bows and not shapes.bow
     )
     parts += ["no residual stress"] * (not peak)
     notes.append(f"imperfection.auto, for a {case.forming} section: {'; '.join(parts)}.")

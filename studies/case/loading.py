@@ -13,29 +13,32 @@ from fem.materials.material import Material
 from fem.problem import LoadPath, Problem
 from fem.solid.options import SolidOptions
 from meshes.errors import InputError
-from meshes.forming import Forming
-from meshes.shapes import Shape
-from meshes.zones import PartName, part_boxes
+from meshes.geometry.forming import Forming
+from meshes.geometry.parts import PartName, part_boxes
+from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import Gauge, check_gauge, place
 from postprocess.store.measurement import MEASUREMENT_FILE, Measurement, load_measurement
 from postprocess.writing.text import one_line
-from studies.case import checks, defaults, plausibility, soundness
+from studies.case.building import defaults
+from studies.case.building.default_law import with_default_law
+from studies.case.building.problem import Layout, lay_out
 from studies.case.case import Case, SectionCase
-from studies.case.coupon import CouponSteelTable, CouponTable
-from studies.case.default_law import with_default_law
-from studies.case.gauges import GaugeTable, default_gauges
-from studies.case.grading import build_grading
+from studies.case.checks import across_tables as checks
+from studies.case.checks import plausibility
+from studies.case.checks import supports_and_loads as soundness
 from studies.case.imperfection import imperfection
-from studies.case.items import PathKeys, PathTable
-from studies.case.layout import Layout, lay_out
-from studies.case.material import LAW_CONSTANTS
-from studies.case.measurement import MeasurementTable, path_of
-from studies.case.messages import Fault, located, within
-from studies.case.overrides import Overridden, apply_overrides
-from studies.case.own_law import split_law, with_own_law
-from studies.case.section import SectionTable
-from studies.case.source import Source, read_source
-from studies.case.tables import MODELS, CaseTables, ModelName, SteelTable
+from studies.case.reading.faults import Fault, located, within
+from studies.case.reading.overrides import Overridden, apply_overrides
+from studies.case.reading.own_law import split_law, with_own_law
+from studies.case.reading.source import Source, read_source
+from studies.case.tables.case_file import MODELS, CaseTables, ModelName, SteelTable
+from studies.case.tables.coupon import CouponSteelTable, CouponTable
+from studies.case.tables.gauges import GaugeTable, default_gauges
+from studies.case.tables.material import LAW_CONSTANTS
+from studies.case.tables.measurement import MeasurementTable, path_of
+from studies.case.tables.section import SectionTable
+from studies.case.tables.supports_and_loads import PathKeys, PathTable
+from studies.case.tables.varying_steel import build_grading
 
 CaseLike = str | os.PathLike[str] | Mapping[str, Any] | Case
 _Steel = TypeVar("_Steel", bound=CouponSteelTable)

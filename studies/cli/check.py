@@ -21,7 +21,7 @@ def check(
     """Show a case's sketch, mesh, hand values, warnings, time and memory, without solving it."""
     from postprocess.present.run.preview import is_preview, terminal_blocks, write_preview
     from studies.case.loading import load_case
-    from studies.case.overrides import parse_settings
+    from studies.case.reading.overrides import parse_settings
     from studies.runs.preview import preview
 
     loaded = load_case(case, parse_settings(settings or ()))

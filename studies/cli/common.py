@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from postprocess.present.blocks import Block
     from postprocess.writing.units import Units
     from studies.case.case import Case
-    from studies.case.units import Quantity
+    from studies.case.tables.units import Quantity
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -43,7 +43,7 @@ def read_case(case: str, settings: Sequence[str] | None, notes: bool = True) -> 
     """Load CASE with its --set options, and show its warnings."""
     from postprocess.assess.finding import note, warning
     from studies.case.loading import load_case
-    from studies.case.overrides import parse_settings
+    from studies.case.reading.overrides import parse_settings
 
     loaded = load_case(case, parse_settings(settings or ()))
     show(

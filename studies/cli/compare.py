@@ -68,9 +68,9 @@ def compare(
     from postprocess.present import comparison as report
     from postprocess.result import load_result
     from postprocess.store.folder import COMPARE_FOLDER, COMPARISON_FILES
-    from studies.case.units import LENGTH
+    from studies.case.tables.units import LENGTH
     from studies.lab.log import LogOptions, read_log, with_chord
-    from studies.lab.options import ReadOptions
+    from studies.lab.reading.options import ReadOptions
 
     result = load_result(folder)
     if out is not None:

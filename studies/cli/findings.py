@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 
-from postprocess.assess.assessment import Assessment
+from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import Block, Text
 from postprocess.present.parts import section_name
 from postprocess.present.run import tables

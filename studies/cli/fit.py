@@ -13,8 +13,8 @@ from studies.cli.common import JsonOption, OverwriteOption, print_json, read_qua
 from studies.cli.fit_tables import print_coupon, print_cycles, print_laws
 
 if TYPE_CHECKING:
-    from fem.materials.fitting import LawFit
-    from studies.lab.coupon_record import CouponOptions
+    from fem.coupon.fitting import LawFit
+    from studies.lab.coupon.record import CouponOptions
 
 _FILES = ("fit.png", "material.toml", "fit.json")
 
@@ -71,10 +71,10 @@ def fit(
 
     With --json, files are written only if --out is given.
     """
-    from fem.materials.fitting import FITTED_LAWS
-    from studies.lab.coupon import fit_coupon
-    from studies.lab.coupon_record import CouponOptions
-    from studies.lab.options import ReadOptions
+    from fem.coupon.fitting import FITTED_LAWS
+    from studies.lab.coupon.record import CouponOptions
+    from studies.lab.coupon.tensile import fit_coupon
+    from studies.lab.reading.options import ReadOptions
 
     files, others = file or [], predict or []
     if bool(files) == bool(point):
@@ -147,8 +147,8 @@ def _fit_cycles(
     overwrite: bool,
     as_json: bool,
 ) -> None:
-    from studies.lab.coupon import material_table
-    from studies.lab.coupon_cycles import fit_cycles
+    from studies.lab.coupon.cyclic import fit_cycles
+    from studies.lab.coupon.tensile import material_table
 
     cycles = fit_cycles(files, options, others)
     text = material_table(cycles.material)
@@ -169,7 +169,7 @@ def _quantity(flag: str, text: str | None) -> float | None:
     """A number in mm², mm or MPa, or one with its unit."""
     if text is None:
         return None
-    from studies.case.units import AREA, LENGTH, STRESS, WithUnit
+    from studies.case.tables.units import AREA, LENGTH, STRESS, WithUnit
 
     value = read_quantity(f"--{flag}", {"area": AREA, "gauge-length": LENGTH, "modulus": STRESS}[flag], text)
     if flag == "modulus" and not isinstance(value, WithUnit) and not 1e4 < value < 1e6:
@@ -180,9 +180,9 @@ def _quantity(flag: str, text: str | None) -> float | None:
 def _from_points(texts: list[str], E: float | None) -> tuple[Sequence["LawFit"], Any, dict[str, Any]]:
     import numpy as np
 
-    from fem.materials.fitting import through_points
-    from studies.case.units import STRAIN, STRESS
-    from studies.lab.coupon import laws_summary, modulus_warnings
+    from fem.coupon.fitting import through_points
+    from studies.case.tables.units import STRAIN, STRESS
+    from studies.lab.coupon.tensile import laws_summary, modulus_warnings
 
     points = []
     for text in texts:
@@ -197,7 +197,7 @@ def _from_points(texts: list[str], E: float | None) -> tuple[Sequence["LawFit"],
 
 
 def _material_text(fits: Sequence["LawFit"], law: str) -> str:
-    from studies.lab.coupon import material_table
+    from studies.lab.coupon.tensile import material_table
 
     for chosen in fits:
         if chosen.material.law.name == law:

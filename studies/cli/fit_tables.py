@@ -7,9 +7,9 @@ from postprocess.writing.text import one_line
 from studies.cli.common import print_table, say
 
 if TYPE_CHECKING:
-    from fem.materials.fitting import LawFit
-    from studies.lab.coupon import CouponFit
-    from studies.lab.coupon_cycles import CyclicFit
+    from fem.coupon.fitting import LawFit
+    from studies.lab.coupon.cyclic import CyclicFit
+    from studies.lab.coupon.tensile import CouponFit
 
 
 def print_coupon(coupon: "CouponFit") -> None:
@@ -64,7 +64,7 @@ def print_cycles(cycles: "CyclicFit") -> None:
 
 def print_laws(fits: Sequence["LawFit"], material: str) -> None:
     """Each law with its error, and the [material] table to paste."""
-    from studies.lab.coupon import material_keys
+    from studies.lab.coupon.tensile import material_keys
 
     def constants(fitted: "LawFit") -> str:
         keys = material_keys(fitted.material)

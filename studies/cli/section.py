@@ -60,8 +60,8 @@ def section(
     from postprocess.present.section.output import CURVE_FILES, curve_tables
     from postprocess.present.section.tables import remarks
     from postprocess.writing.files import write_text
-    from studies.case.overrides import parse_settings
-    from studies.case.units import FORCE, LENGTH, MOMENT, NUMBER, STRAIN
+    from studies.case.reading.overrides import parse_settings
+    from studies.case.tables.units import FORCE, LENGTH, MOMENT, NUMBER, STRAIN
     from studies.cli.section_tables import analysis_blocks
     from studies.sections.analysis import analyse_section
 

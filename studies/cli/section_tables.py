@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from fem.beam.design import Check
-from fem.beam.member import MemberCheck
-from fem.beam.resistance import Actions
+from fem.design.member import MemberCheck
+from fem.design.resistance import DesignForces
+from fem.design.section_checks import Check
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Amount, Block, Row, Table, Text, tabulate
 from postprocess.present.parts import section_name
@@ -83,7 +83,7 @@ def _check(check: Check) -> Row:
         "EN class": str(check.classification.number or "?"),
         "M_Rd,y": exact(check.M_Rd if reached else None, "kNm"),
         "F_Rd": exact(check.F_Rd if reached else None, "kN"),
-        "utilisation": exact(check.utilisation if usable and check.actions != Actions() else None),
+        "utilisation": exact(check.utilisation if usable and check.actions != DesignForces() else None),
         "verdict": ", ".join(filter(None, remarks)),
     }
 
@@ -102,7 +102,7 @@ def _member(check: MemberCheck) -> Sequence[Block]:
         (f"χz, curve {figures['curve_z']}", figures["chi_z"], ""),
         ("Nb,Rd", figures["Nb_Rd_kN"], "kN"),
         ("load at a utilisation of 1, Fb,Rd", figures["Fb_Rd_kN"], "kN"),
-        ("utilisation", figures["utilisation"] if check.actions != Actions() else math.nan, ""),
+        ("utilisation", figures["utilisation"] if check.actions != DesignForces() else math.nan, ""),
     ]
     verdict = "" if check.verdict == "permitted" else f": {check.verdict}"
     return _figures(

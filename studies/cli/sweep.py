@@ -71,7 +71,7 @@ def sweep(
     no_report: NoReport = False,
 ) -> None:
     """Run a case over lists and ranges of any keys; write sweep.csv and a report."""
-    from studies.case.overrides import parse_settings
+    from studies.case.reading.overrides import parse_settings
     from studies.sweeps.study import load_study
 
     overrides = parse_settings(settings or ())
@@ -95,7 +95,7 @@ def converge(
 ) -> None:
     """Solve a case on finer and coarser meshes; estimate the error of force and gauges."""
     from studies.case.loading import load_case
-    from studies.case.overrides import parse_settings
+    from studies.case.reading.overrides import parse_settings
     from studies.sweeps.runner import mesh_study
 
     study = mesh_study(load_case(case, parse_settings(settings or ())), refine, check=scheduler is None)

@@ -27,7 +27,7 @@ def validate(
     no_report: NoReport = False,
 ) -> None:
     """Predict laboratory tests by one recipe; give predicted over measured, with its mean and scatter."""
-    from studies.case.overrides import parse_settings
+    from studies.case.reading.overrides import parse_settings
     from studies.sweeps.series import load_series
 
     overrides = parse_settings(settings or ()) | ({"analysis.models": models} if models else {})

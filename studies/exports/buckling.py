@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.solid.buckling import elastic_equilibrium
 from fem.solid.model import SolidModel, buckling_modes
-from fem.solid.newton import Trial
+from fem.solid.solver.buckling import elastic_equilibrium
+from fem.solid.solver.newton import Trial
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from studies.case.case import Case

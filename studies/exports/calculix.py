@@ -8,7 +8,7 @@ import numpy as np
 
 from fem.solid.model import SolidModel
 from meshes.errors import InputError
-from meshes.hexahedra import Part
+from meshes.meshing.hexahedra import Part
 from postprocess.writing.text import deck_text
 from studies.exports.buckling import BucklingJob
 from studies.exports.job import Deck, Job

@@ -8,10 +8,10 @@ import numpy as np
 
 from fem.materials.von_mises import hooke, to_tensor
 from fem.problem import Stopped
+from fem.solid.boundary.contact import Punch
+from fem.solid.boundary.rollers import Roller
 from fem.solid.model import SolidModel
-from fem.solid.rollers import Roller
-from fem.solid.stepping import solve
-from fem.solid.tools import Punch
+from fem.solid.solver.stepping import solve
 from meshes.arrays import Floats, Ints
 from studies.case.case import Case
 from studies.exports.laws import TOLERANCE, DeckSteel, FlowTable, deck_steels

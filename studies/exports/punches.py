@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.solid.boundary.contact import Punch, RigidTool
+from fem.solid.boundary.rollers import Roller
+from fem.solid.element.faces import SADDLE_ANGLE
 from fem.solid.model import SolidModel
-from fem.solid.rollers import Roller
-from fem.solid.surfaces import SADDLE_ANGLE
-from fem.solid.tools import Punch, RigidTool
 from meshes.arrays import Floats, Ints, Mask
 from studies.exports.rig import Rig
 from studies.exports.sums import Dof, Sum

@@ -10,17 +10,27 @@ from pathlib import Path
 
 import numpy as np
 
-from fem.signals import line_through, rising_rows
+from fem.coupon.signals import line_through, rising_rows
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from postprocess.store.measurement import Channel, Corrections, Measurement
 from postprocess.writing.text import from_csv_cell
-from studies.lab.columns import Bridge, Questions, Signal, convert, holding, only, preferring, says, unit_of
-from studies.lab.headings import COMMAND, MACHINE_TRAVEL, plain_words, split_heading
-from studies.lab.options import ReadOptions
+from studies.lab.coupon.specimen import is_dimension
+from studies.lab.reading.columns import (
+    Bridge,
+    Questions,
+    Signal,
+    convert,
+    holding,
+    only,
+    preferring,
+    says,
+    unit_of,
+)
+from studies.lab.reading.headings import COMMAND, MACHINE_TRAVEL, plain_words, split_heading
+from studies.lab.reading.options import ReadOptions
+from studies.lab.reading.table import Column, LabTable, listed, read_table
 from studies.lab.solver_results import solver_table
-from studies.lab.specimen import is_dimension
-from studies.lab.table import Column, LabTable, listed, read_table
 
 _DEFLECTION = r"deflect|durchbieg|fleche|sehim|прогиб|挠度|たわみ"
 # Instron's Bluehill calls the crosshead's travel extension, and MTS the actuator's axial displacement.

@@ -12,8 +12,8 @@ import numpy as np
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from postprocess.writing.text import deck_text
-from studies.lab.table import Column, LabTable
-from studies.lab.units import parse_unit
+from studies.lab.reading.table import Column, LabTable
+from studies.lab.reading.units import parse_unit
 from studies.text_files import MEGABYTE, read_text
 
 ANSYS_HEADING = "step,of,travel_mm,force_N,deflection_mm,gauge,strain"

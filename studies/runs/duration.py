@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem.solid.threads import solver_threads, thread_count
+from fem.linalg.threads import solver_threads, thread_count
 from studies.case.case import Case
 
 if TYPE_CHECKING:
@@ -61,9 +61,9 @@ class _Size:
 
     @classmethod
     def of(cls, model: "SolidModel") -> "_Size":
-        from fem.solid.dissection import dissect
+        from fem.linalg.dissection import dissect
 
-        fronts = dissect(model.grid, model.held)[1]
+        fronts = dissect(model.grid.cells, model.grid.centres, model.held)[1]
         size, rest = np.array([(front.size, len(front.border)) for front in fronts], dtype=float).T
         return cls(model.elements, (size**2 - rest**2).sum() / 2, (size**3 - rest**3).sum() / 3)
 

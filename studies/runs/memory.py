@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from fem.solid.meshing import MeshPlan, ModelSize
+from fem.solid.mesh.plan import MeshPlan, ModelSize
 from meshes.errors import InputError
 from studies.case.case import Case
 

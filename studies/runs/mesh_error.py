@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.locating import PLASTIC_TRAVEL, Point
+from fem.key_loads import PLASTIC_TRAVEL, CurvePoint
 from fem.problem import LoadPath, Stopped
 from fem.solid.model import SolidModel, buckling_modes, build_model
-from fem.solid.stepping import solve
+from fem.solid.solver.stepping import solve
 from meshes.errors import InputError
 
 _SAFETY = 1.25
@@ -29,7 +29,9 @@ def second_mesh(model: SolidModel) -> SolidModel | None:
     return None
 
 
-def force_error(model: SolidModel, second: SolidModel, points: Sequence[Point], sense: float) -> float | None:
+def force_error(
+    model: SolidModel, second: SolidModel, points: Sequence[CurvePoint], sense: float
+) -> float | None:
     """The largest error of the force: at the knee of the curve, at the plastic load, the peak and the end."""
     first, last = points[1], len(points) - 1
 

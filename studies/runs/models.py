@@ -7,9 +7,9 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from fem.beam.model import BeamModel, SectionForces, beam_model
-from fem.beam.stepping import point_of, solve
-from fem.locating import Locator
+from fem.beam.model import BeamForceReader, BeamModel, beam_model
+from fem.beam.solver.stepping import point_of, solve
+from fem.key_loads import KeyLoadSearch
 from fem.problem import Stopped
 from postprocess.assess.capacity import criteria
 from postprocess.read.beam_gauges import BeamGauges, BeamProfiles
@@ -57,12 +57,12 @@ class Journal:
         else:
             self.warn(str(reason))
 
-    def located(self, model: str, locator: Locator[Any]) -> None:
+    def located(self, model: str, search: KeyLoadSearch[Any]) -> None:
         """Say if the leading model's figures come from beyond its steps."""
-        if locator.went_on and model == self.record.inputs.models[0]:
+        if search.went_on and model == self.record.inputs.models[0]:
             note = (
                 "The beam has yielded by its last step, so it was followed on to "
-                f"{locator.points[-1].travel:.3g} mm of travel in search of its plastic load."
+                f"{search.points[-1].travel:.3g} mm of travel in search of its plastic load."
             )
             self.update(notes=(*self.record.notes, note))
 
@@ -106,14 +106,14 @@ def run_beam(model: BeamModel, case: Case, writer: TableWriter, journal: Journal
     stations, warnings = profile_stations(case), tuple[str, ...]()
     total = len(case.path.levels())
     gauges, profiles = BeamGauges(model, case.gauges), BeamProfiles(model, stations)
-    forces = SectionForces(model, *writer.places) if along else None
-    locator = Locator(
+    forces = BeamForceReader(model, *writer.places) if along else None
+    search = KeyLoadSearch(
         criteria(model.name, journal.record.inputs, journal.record.hand),
         partial(point_of, model, case.path.sense),
         lambda _, point: writer.add_increment(model.name, *point),
     )
     try:
-        for step in solve(model, case.path, locator=locator):
+        for step in solve(model, case.path, search=search):
             readings, over_depth, warnings = gauges.read(step), profiles.read(step), step.warnings
             if not step.number:
                 journal.at_rest(model.name, step.deflection, readings)
@@ -138,4 +138,4 @@ def run_beam(model: BeamModel, case: Case, writer: TableWriter, journal: Journal
     except Stopped as reason:
         journal.stopped(model.name, reason)
     journal.warn(*warnings)
-    journal.located(model.name, locator)
+    journal.located(model.name, search)

@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from meshes.errors import InputError, SetupError
-from meshes.gmsh_session import import_gmsh
-from meshes.hexahedra import HexMesh
-from postprocess.assess.figures import Figures
+from meshes.meshing.gmsh_session import import_gmsh
+from meshes.meshing.hexahedra import HexMesh
+from postprocess.assess.run.figures import Figures
 from postprocess.present.run.preview import Preview
 from postprocess.store.folder import MemoryStore
 from postprocess.store.record import MeshSize

@@ -10,7 +10,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from fem.beam.screening import screen
+from fem.design.screening import screen
 from meshes.errors import InputError
 from postprocess.present.summary import opening_summary, summary_text
 from postprocess.result import Result

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fem.locating import Locator, Point
+from fem.key_loads import CurvePoint, KeyLoadSearch
+from fem.linalg.threads import solver_threads
 from fem.materials.von_mises import to_tensor
 from fem.problem import Stopped
-from fem.solid.forms import as_field
+from fem.solid.bow_direction import with_worse_signs
+from fem.solid.element.forms import as_field
 from fem.solid.model import SolidModel, buckling_modes, build_model, held_by
-from fem.solid.signs import with_worse_signs
-from fem.solid.step import Step
-from fem.solid.stepping import solve
-from fem.solid.threads import solver_threads
+from fem.solid.solver.step import Step
+from fem.solid.solver.stepping import solve
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from postprocess.assess.capacity import criteria
@@ -110,7 +110,7 @@ class SolidRun:
         with journal.phase("writing fields"):
             fields = FieldWriter(folder, self.model) if folder and wanted != "none" else None
         total, done = len(self._case.path.levels()), 0
-        effort, locator = _Effort(), self._locator(writer, journal)
+        effort, search = _Effort(), self._key_load_search(writer, journal)
         reported: Step | None = None
         strength = np.zeros(self.model.grid.weights.shape)  # the highest so far
         between: tuple[Step, list[GaugeReading]] | None = None
@@ -132,7 +132,7 @@ class SolidRun:
         journal.progress("Solving", 0, total)
         try:
             with journal.phase("solving"):
-                for step in solve(self.model, self._case.path, locator):
+                for step in solve(self.model, self._case.path, search):
                     with journal.phase("gauges and cuts"):
                         effort.add(step)
                         strength = np.maximum(strength, step.flow_stress)
@@ -152,13 +152,13 @@ class SolidRun:
                     if wanted == "last" and reported:
                         fields.add_step(done, reported)
                     fields.finish()
-        journal.located("solid", locator)
+        journal.located("solid", search)
         if reported:
             self._check_laws(reported, strength, journal)
-        if self._case.tables.mesh.check and len(locator.points) > 1:
+        if self._case.tables.mesh.check and len(search.points) > 1:
             journal.progress("Checking the mesh", done, total)
             with journal.phase("mesh check"):
-                self._check_mesh(locator, journal)
+                self._check_mesh(search, journal)
 
     def _for_the_user(self, number: int, step: Step) -> SolidStep:
         return SolidStep(
@@ -172,19 +172,19 @@ class SolidRun:
             plastic_strain=step.plastic_strain.copy(),
         )
 
-    def _locator(self, writer: TableWriter, journal: Journal) -> Locator[Step]:
+    def _key_load_search(self, writer: TableWriter, journal: Journal) -> KeyLoadSearch[Step]:
         work = PlasticWork(self.model)
 
-        def read(step: Step) -> Point:
+        def read(step: Step) -> CurvePoint:
             sizes = abs(step.travel), self._case.path.sense * step.force, abs(step.deflection)
-            return Point(*sizes, self._extremes(step).strain, self._surface.read(step))
+            return CurvePoint(*sizes, self._extremes(step).strain, self._surface.read(step))
 
-        def keep(step: Step, point: Point) -> None:
+        def keep(step: Step, point: CurvePoint) -> None:
             extremes = self._extremes(step)
             shape, moment = (extremes.sway, extremes.distortion), abs(self._forces(step)[:, 2]).max()
             writer.add_increment("solid", *point, *shape, *work.add(step), moment / 1e6)
 
-        return Locator(
+        return KeyLoadSearch(
             criteria("solid", journal.record.inputs, journal.record.hand), read, keep, self._case.key_loads
         )
 
@@ -199,8 +199,8 @@ class SolidRun:
                 f"{100 * steel.end_strain:.3g} %. The stress there is a guess; real steel may tear."
             )
 
-    def _check_mesh(self, locator: Locator[Step], journal: Journal) -> None:
-        model, points, sense = self.model, locator.points, self._case.path.sense
+    def _check_mesh(self, search: KeyLoadSearch[Step], journal: Journal) -> None:
+        model, points, sense = self.model, search.points, self._case.path.sense
         errors: list[float | None] = [None]
         if second := second_mesh(model):
             errors = [force_error(model, second, points, sense)]

@@ -5,20 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
-from fem.beam.axes import Axis, axis_angle
-from fem.beam.capacity import elastic_moment, plastic_moment
-from fem.beam.fibre_section import Overloaded, fibre_section, symmetric
-from fem.beam.residual import residual_field
-from fem.beam.secant import secant_iterations, section_on_stations
 from fem.materials.material import Material
+from fem.section.axes import Axis, axis_angle
+from fem.section.capacity import elastic_moment, plastic_moment
+from fem.section.fibre_section import Overloaded, fibre_section, symmetric
+from fem.section.residual_stress import residual_field
+from fem.section.secant import secant_iterations, section_on_stations
 from meshes.errors import InputError
 from postprocess.assess.section import SectionAnalysis
 from postprocess.section_result import SectionResult
 from studies.case.case import SectionCase
-from studies.case.checks import unused_by
+from studies.case.checks.across_tables import unused_by
 from studies.case.imperfection import residual_stress
 from studies.case.loading import CaseLike, load_section_and_beam
-from studies.case.units import WithUnit
+from studies.case.tables.units import WithUnit
 from studies.sections.design import design_checks, is_hybrid
 
 _SECANT_ITERATIONS = 5

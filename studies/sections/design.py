@@ -3,19 +3,19 @@
 import math
 from dataclasses import replace
 
-from fem.beam.design import CLASS_NEEDED, CODES, Check, Design, Method, outside_the_codes, system_of
 from fem.beam.hand import resistance
-from fem.beam.local_buckling import effective_modulus
-from fem.beam.member import BucklingRules, LoadedMember, MemberCheck
-from fem.beam.resistance import Actions
 from fem.beam.statics import Statics
+from fem.design.local_buckling import effective_modulus
+from fem.design.member import BucklingRules, LoadedMember, MemberCheck
+from fem.design.resistance import DesignForces
+from fem.design.section_checks import CLASS_NEEDED, CODES, Check, Design, Method, outside_the_codes, system_of
 from fem.problem import Problem
 from meshes.errors import InputError
-from meshes.forming import Forming
+from meshes.geometry.forming import Forming
 from postprocess.assess.section import DesignChecks
 from studies.case.case import SectionCase
-from studies.case.design import BUCKLING_KEYS, DesignTable
-from studies.case.units import WithUnit
+from studies.case.tables.design import BUCKLING_KEYS, DesignTable
+from studies.case.tables.units import WithUnit
 
 
 def design_checks(
@@ -38,11 +38,11 @@ def design_checks(
         raise InputError("[design] force needs a [beam] to act on; add one with its span, or give My and V")
     given = table
     table = table.model_copy(update={k: v for k, v in (("N", N), ("My", My), ("Mz", Mz)) if v is not None})
-    actions = Actions(table.N, table.My or 0.0, table.Mz, table.V or 0.0)
+    actions = DesignForces(table.N, table.My or 0.0, table.Mz, table.V or 0.0)
 
     force, beam, member, warnings = table.force or 0.0, None, None, []
     if problem is not None:
-        sense, others = math.copysign(1, problem.reference_force), Actions(N=actions.N, Mz=actions.Mz)
+        sense, others = math.copysign(1, problem.reference_force), DesignForces(N=actions.N, Mz=actions.Mz)
         loaded = LoadedMember(resistance(case.shape, case.material), problem, sense, others=others)
         if table.My is None and table.V is None:
             beam, force = loaded.statics, force or abs(problem.reference_force) * case.tables.listed
@@ -84,7 +84,7 @@ def _rules(table: DesignTable, forming: Forming) -> BucklingRules:
 
 
 def _check(
-    design: Design, method: Method, actions: Actions, beam: Statics | None, force: float
+    design: Design, method: Method, actions: DesignForces, beam: Statics | None, force: float
 ) -> Check | None:
     """A code without a rule for the beam's shear still gives M_Rd, as long as nothing loads the beam."""
     loaded = beam is not None and bool(force or beam.problem.constant)

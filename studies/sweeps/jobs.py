@@ -7,13 +7,13 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from fem.beam.capacity import MAX_EDGE_STRAIN, at_edge_strain
+from fem.section.capacity import MAX_EDGE_STRAIN, at_edge_strain
 from meshes.errors import InputError, SetupError
-from postprocess.assess.gain import section_moment
+from postprocess.assess.run.gain import section_moment
 from postprocess.assess.sweep.outcome import condense
 from postprocess.result import Result
 from studies.case.case import Case
-from studies.case.source import Source
+from studies.case.reading.source import Source
 from studies.runs.memory import WITHOUT_SOLID, solid_size
 from studies.runs.runner import library_versions, run_case
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from fem.solid.meshing import MeshPlan
+from fem.solid.mesh.plan import MeshPlan
 from meshes.errors import InputError
 from postprocess.assess.sweep.convergence import REFINE_KEY
 from studies.case.case import Case

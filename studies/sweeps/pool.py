@@ -17,7 +17,7 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 
-from fem.solid.threads import THREAD_VARIABLES, allowed_threads, usable_cores
+from fem.linalg.threads import THREAD_VARIABLES, allowed_threads, usable_cores
 from studies.runs.memory import WITHOUT_SOLID, available_memory
 from studies.sweeps.jobs import Answer, Job, for_worker
 

@@ -24,7 +24,7 @@ from postprocess.writing.figures import listed
 from postprocess.writing.folders import PROGRAM
 from studies.case.case import Case
 from studies.case.loading import CaseLike, load_case
-from studies.case.overrides import apply_overrides
+from studies.case.reading.overrides import apply_overrides
 from studies.runs.memory import check_memory
 from studies.runs.models import Progress
 from studies.sweeps.cluster import connected, run_on_cluster

@@ -14,10 +14,10 @@ from postprocess.assess.comparison.chord import chord_of
 from postprocess.store.sweep_record import Specimen
 from studies.case.case import Case
 from studies.case.loading import load_layers
-from studies.case.measurement import logged_curve
-from studies.case.overrides import apply_overrides
-from studies.case.source import MEASURED, Source, measured_names, read_source
+from studies.case.reading.overrides import apply_overrides
+from studies.case.reading.source import MEASURED, Source, measured_names, read_source
 from studies.case.spelling import folded, spelled
+from studies.case.tables.measurement import logged_curve
 from studies.sweeps.study import Overrides, Study
 from studies.sweeps.values import Choice, Varied
 

@@ -14,12 +14,12 @@ from meshes.errors import InputError
 from postprocess.store.sweep_record import Specimen
 from studies.case.case import Case
 from studies.case.loading import CaseLike, load_layers
-from studies.case.messages import Fault, located, within
-from studies.case.overrides import apply_overrides
-from studies.case.schema import Table, Text, as_list
-from studies.case.source import EXAMPLES, Source, read_source
+from studies.case.reading.faults import Fault, located, within
+from studies.case.reading.overrides import apply_overrides
+from studies.case.reading.source import EXAMPLES, Source, read_source
 from studies.case.spelling import did_you_mean, folded, spelled
-from studies.case.tables import AnalysisTable
+from studies.case.tables.case_file import AnalysisTable
+from studies.case.tables.schema import Table, Text, as_list
 from studies.sweeps.values import Varied, anchored, check_count, flattened, is_table, read_varied
 
 STUDIES = EXAMPLES / "studies"

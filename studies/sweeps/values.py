@@ -9,16 +9,16 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from meshes.catalogue import look_up, names_no_forming, profile_names
 from meshes.errors import InputError
+from meshes.geometry.catalogue import look_up, names_no_forming, profile_names
 from postprocess.store.sweep_record import Axis
-from studies.case.items import kind_of
-from studies.case.overrides import COUPONS, parse_value, plain
-from studies.case.schema import Table
-from studies.case.source import read_source
+from studies.case.reading.overrides import COUPONS, parse_value, plain
+from studies.case.reading.source import read_source
 from studies.case.spelling import folded, spelled
-from studies.case.tables import CaseTables, LoadTable
-from studies.case.units import NUMBER, Quantity
+from studies.case.tables.case_file import CaseTables, LoadTable
+from studies.case.tables.schema import Table
+from studies.case.tables.supports_and_loads import kind_of
+from studies.case.tables.units import NUMBER, Quantity
 
 MAX_VARIANTS = 20_000
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from fem.beam.fibre_section import fibre_section
 from fem.beam.model import beam_model
-from fem.beam.stepping import solve
+from fem.beam.solver.stepping import solve
 from fem.materials.laws import Ideal
 from fem.materials.material import Material
 from fem.presets import Beam, Load, expand, hand_calculation
 from fem.problem import LoadPath
-from meshes.shapes import Rectangle
+from fem.section.fibre_section import fibre_section
+from meshes.geometry.shapes import Rectangle
 from studies.verification.checks import Check, Topic
 
 

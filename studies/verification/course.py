@@ -2,12 +2,12 @@
 
 from statistics import fmean
 
-from fem.beam.fibre_section import fibre_section
-from fem.beam.properties import axis_properties, section_properties
-from fem.beam.shear import shear_distribution
 from fem.materials.laws import YunGardner
-from meshes.catalogue import profile, profile_names
-from meshes.shapes import Angle, Circle, IShape, Polygon, Shape, Tee, Tube
+from fem.section.fibre_section import fibre_section
+from fem.section.properties import axis_properties, section_properties
+from fem.section.shear import shear_distribution
+from meshes.geometry.catalogue import profile, profile_names
+from meshes.geometry.shapes import Angle, Circle, IShape, Polygon, Shape, Tee, Tube
 from studies.verification.checks import Check, Topic
 from studies.verification.moments import FY, RECTANGLE, STEELS
 from studies.verification.thesis import I_FAMILIES

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fem.beam.capacity import plastic_moment
-from fem.beam.fibre_section import FibreSection, Overloaded, fibre_section
 from fem.beam.model import beam_model
-from fem.beam.secant import modulus_integrals, secant_iterations, section_on_stations
+from fem.beam.solver.stepping import solve
 from fem.beam.statics import M, Statics
-from fem.beam.stepping import solve
 from fem.materials.grading import TemperatureProfile
 from fem.materials.laws import Ideal
 from fem.materials.material import Material
 from fem.presets import Beam, Load, expand
 from fem.problem import LoadPath
-from meshes.shapes import Rectangle
+from fem.section.capacity import plastic_moment
+from fem.section.fibre_section import FibreSection, Overloaded, fibre_section
+from fem.section.secant import modulus_integrals, secant_iterations, section_on_stations
+from meshes.geometry.shapes import Rectangle
 from studies.verification.checks import Check, Erratum, Topic
 
 _BAR = Rectangle(1, 6)

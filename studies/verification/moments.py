@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from fem.beam.capacity import at_edge_strain, elastic_moment, plastic_moment
-from fem.beam.fibre_section import fibre_section
 from fem.materials.laws import Bilinear, Ideal, Ludwik, Power, RambergOsgood, Trilinear
 from fem.materials.material import Material
-from meshes.shapes import Channel, IShape, Rectangle, Shape
+from fem.section.capacity import at_edge_strain, elastic_moment, plastic_moment
+from fem.section.fibre_section import fibre_section
+from meshes.geometry.shapes import Channel, IShape, Rectangle, Shape
 from studies.verification.checks import Check, Erratum, Topic
 
 FY, FU, GAMMA_M, EDGE_STRAIN = 240.0, 360.0, 1.1, 0.2

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from fem.beam.properties import section_properties
-from fem.beam.roots import find_root
 from fem.presets import Beam, Load, hand_calculation
-from meshes.catalogue import profile, profile_names
-from meshes.shapes import IShape, Rectangle, Shape
+from fem.section.properties import section_properties
+from fem.section.roots import find_root
+from meshes.geometry.catalogue import profile, profile_names
+from meshes.geometry.shapes import IShape, Rectangle, Shape
 from studies.verification.checks import Check, Erratum, Topic, agrees
 from studies.verification.moments import EDGE_STRAIN, FU, FY, GAMMA_M, IDEALISED_I, RECTANGLE, STEELS, moment
 

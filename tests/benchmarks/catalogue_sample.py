@@ -15,14 +15,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.beam.classification import classify
-from fem.locating import Criteria, Locator, Point
+from fem.design.classification import classify
+from fem.key_loads import CurvePoint, KeyLoadCriteria, KeyLoadSearch
+from fem.linalg.threads import solver_threads
 from fem.problem import Stopped
-from fem.solid.outlook import Outlook
-from fem.solid.stepping import solve
-from fem.solid.threads import solver_threads
-from meshes.catalogue import FAMILIES, profile, profile_names
-from meshes.shapes import Tube
+from fem.solid.mesh.buckling_forecast import BucklingForecast
+from fem.solid.solver.stepping import solve
+from meshes.geometry.catalogue import FAMILIES, profile, profile_names
+from meshes.geometry.shapes import Tube
 from studies.case.loading import load_case
 from studies.runs.solid import solid_model
 
@@ -62,7 +62,7 @@ def sample():
             "imperfection": {"auto": True},
         }
         case = load_case(tables)
-        critical = Outlook(case.shape, case.material, case.problem, 1.0).member.critical.factor
+        critical = BucklingForecast(case.shape, case.material, case.problem, 1.0).member.critical.factor
         tables["load"]["travel"] = round(4 * min(case.hand.F_pl, critical) / case.hand.stiffness, 1)
         yield f"{name} {grade}, class {classes[pick]}, {rig} {span:g}", tables
 
@@ -71,11 +71,15 @@ def follow(tables, refine):
     start, peak, ending = time.process_time(), 0.0, "end"
     case = load_case(tables, {"mesh.refine": refine})
     model, hand = solid_model(case), case.hand
-    peak_only = Criteria(np.inf, np.inf, hand.F_el, hand.F_pl, hand.stiffness, yields=False, softens=True)
-    locator = Locator(peak_only, lambda step: Point(step.travel, step.force, step.deflection, 0.0, 0.0))
+    peak_only = KeyLoadCriteria(
+        np.inf, np.inf, hand.F_el, hand.F_pl, hand.stiffness, yields=False, softens=True
+    )
+    search = KeyLoadSearch(
+        peak_only, lambda step: CurvePoint(step.travel, step.force, step.deflection, 0.0, 0.0)
+    )
     try:
         with solver_threads():
-            for step in solve(model, case.path, locator):
+            for step in solve(model, case.path, search):
                 peak = max(peak, step.force)
                 if step.force < 0.99 * peak:
                     ending = "peak"

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fem.solid.threads import THREAD_VARIABLES
+from fem.linalg.threads import THREAD_VARIABLES
 from studies import load_case
 from studies.lab.solver_results import read_results
 

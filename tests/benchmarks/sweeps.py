@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from fem.solid.threads import THREAD_VARIABLES, usable_cores
+from fem.linalg.threads import THREAD_VARIABLES, usable_cores
 
 _TIMEOUT = 600
 

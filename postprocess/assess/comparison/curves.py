@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.signals import first_loading, is_wild, line_through, running_median, scatter
+from fem.coupon.signals import first_loading, is_wild, line_through, running_median, scatter
 from meshes.arrays import Floats, Ints, Mask
 from postprocess.assess.capacity import PLASTIC_TRAVEL
 

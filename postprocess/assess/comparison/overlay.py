@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.signals import grouped
+from fem.coupon.signals import grouped
 from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
 from postprocess.assess.comparison.curves import plastic_load, unloading

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.signals import DENSE, line_through, loading_start, running_median, scatter, trend
+from fem.coupon.signals import DENSE, line_through, loading_start, running_median, scatter, trend
 from meshes.arrays import Floats, Ints, Mask
 from meshes.errors import InputError
 from postprocess.assess.comparison.curves import direction, elastic_rows, loading_rows, seated, toe_rows

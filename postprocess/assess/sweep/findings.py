@@ -6,13 +6,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from postprocess.assess.figures import NAMES
 from postprocess.assess.finding import Finding, note, warning
+from postprocess.assess.run.figures import NAMES
+from postprocess.assess.run.verdict import BEAM_THEORY, CLAIMS, Verdict
 from postprocess.assess.sweep.convergence import Convergence, convergence, is_mesh_study
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.series import Line, lines, main_axis, stretches
 from postprocess.assess.sweep.variants import Sweep, Variant
-from postprocess.assess.verdict import BEAM_THEORY, CLAIMS, Verdict
 from postprocess.writing.figures import counted, listed
 
 _MOST_LINES = 8

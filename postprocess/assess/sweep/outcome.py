@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 from meshes.arrays import Floats
-from postprocess.assess.assessment import Assessment
 from postprocess.assess.capacity import Capacity
-from postprocess.assess.failure import Failure
-from postprocess.assess.figures import Figures
-from postprocess.assess.gain import Gain
-from postprocess.assess.verdict import Verdict
+from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.failure import Failure
+from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.gain import Gain
+from postprocess.assess.run.verdict import Verdict
 from postprocess.store.record import BucklingLoad, HandValues, MeshSize, Status, StoredScreening, adapter
 
 Series = tuple[float | None, ...]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from postprocess.assess.figures import NAMES
+from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.outcome import Outcome, Solved, Trace
 from postprocess.store.folder import Store
 from postprocess.store.record import adapter

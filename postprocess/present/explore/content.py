@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshes.arrays import Floats
-from postprocess.assess.assessment import Assessment
-from postprocess.assess.figures import Figures
-from postprocess.assess.states import NO_FORCE, state_at
+from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.states import NO_FORCE, state_at
 from postprocess.present.blocks import Amount
 from postprocess.present.explore.field_files import Frames, ModelledPart, read_frames, spread
 from postprocess.present.pictures.colours import colour_scale, stress_ceiling

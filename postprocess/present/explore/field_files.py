@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from meshes.arrays import Floats, Ints
-from meshes.hexahedra import REFERENCE_NODES
+from meshes.meshing.hexahedra import REFERENCE_NODES
 
 FEWEST = 8  # files; the midside nodes go before more of them do
 _TYPES: dict[str, tuple[str, int]] = {

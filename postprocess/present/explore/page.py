@@ -9,8 +9,8 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from postprocess.assess.assessment import Assessment
 from postprocess.assess.finding import Finding
+from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import as_shown, beyond
 from postprocess.present.explore.content import content
 from postprocess.present.pages import page_text

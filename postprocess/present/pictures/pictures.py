@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from postprocess.assess.figures import Figures
-from postprocess.assess.states import State, States, state_at
+from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.states import State, States, state_at
 from postprocess.present.blocks import Amount, Rendering
 from postprocess.present.scene import YIELDED, Field, Order, Picture, Scale, Scene
 from postprocess.store.record import BucklingLoad

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fem.beam.properties import section_properties
 from fem.materials.laws import Multilinear
 from fem.problem import Action, AnyLoad, LineLoad, Problem, Support
-from postprocess.assess.figures import Figures
+from fem.section.properties import section_properties
+from postprocess.assess.run.figures import Figures
 from postprocess.present.parts import constants, dimensions, section_name
 from postprocess.store.record import Inputs
 from postprocess.store.steel import Tabulated

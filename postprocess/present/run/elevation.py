@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem.beam.heights import level
+from fem.beam.load_height import level
 from fem.problem import Action, Support
-from postprocess.assess.figures import Figures
-from postprocess.assess.states import State, models_at
+from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Plot
 from postprocess.present.run.plots import MOST_CUTS
 from postprocess.present.style import COLOURS, LINES, PALETTE, STEEL, figure, legend

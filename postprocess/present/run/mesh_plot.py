@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from meshes.arrays import Floats, Ints
-from meshes.hexahedra import REFERENCE_NODES, HexMesh
+from meshes.meshing.hexahedra import REFERENCE_NODES, HexMesh
 from postprocess.present.blocks import Plot
 from postprocess.present.style import figure
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from postprocess.assess.assessment import Assessment
-from postprocess.assess.figures import Figures
 from postprocess.assess.finding import Finding
+from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.figures import Figures
 from postprocess.present.blocks import Block, Entries, Plot
 from postprocess.present.pages import page_text
 from postprocess.present.run import description, elevation, plots, tables

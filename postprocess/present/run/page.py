@@ -7,9 +7,9 @@ from itertools import chain
 from pathlib import Path
 
 from meshes.errors import InputError
-from postprocess.assess.assessment import Assessment
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.finding import Finding
+from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import Block, Entries, Heading, Link, Text, beyond, under
 from postprocess.present.comparison import comparison_blocks
 from postprocess.present.explore.page import write_explorer

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from meshes.arrays import Floats
-from postprocess.assess.assessment import Assessment
-from postprocess.assess.figures import Figures, force_over_deflection
-from postprocess.assess.states import State, models_at
+from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.figures import Figures, force_over_deflection
+from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Plot
 from postprocess.present.comparison import draw_readings
 from postprocess.present.parts import draw_section

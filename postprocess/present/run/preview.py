@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from meshes.hexahedra import HexMesh
-from postprocess.assess.figures import Figures
+from meshes.meshing.hexahedra import HexMesh
 from postprocess.assess.finding import Finding, note, warning
-from postprocess.assess.screening import limits, screened
-from postprocess.assess.warnings import stored_warning
+from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.screening import limits, screened
+from postprocess.assess.run.warnings import stored_warning
 from postprocess.present.blocks import Block, Entries, Heading, Text, under
 from postprocess.present.pages import write_page
 from postprocess.present.run import description, elevation, tables

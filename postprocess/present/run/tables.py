@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from postprocess.assess.capacity import DEFINITIONS
-from postprocess.assess.figures import LOADS, Figures, ratio_to_hand
-from postprocess.assess.overstrength import Overstrength, tool_of
-from postprocess.assess.states import State, models_at
+from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
+from postprocess.assess.run.overstrength import Overstrength, tool_of
+from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Amount, Cell, Row, Table, tabulate
 from postprocess.writing.figures import mm, number
 from postprocess.writing.text import one_line

@@ -2,8 +2,8 @@
 
 import math
 
-from fem.beam.member import MemberCheck
-from fem.beam.member_buckling import (
+from fem.design.member import MemberCheck
+from fem.design.member_buckling import (
     IMPERFECTION,
     STOCKY,
     BeamColumn,
@@ -12,7 +12,7 @@ from fem.beam.member_buckling import (
     rolled_reduction,
     slenderness,
 )
-from fem.beam.resistance import Actions
+from fem.design.resistance import DesignForces
 from postprocess.present.section.sheet_lines import Line, Lines, add_actions
 
 _EIGENVALUE = "elastic critical {}, by thin-walled beam theory"
@@ -30,7 +30,7 @@ def member_lines(check: MemberCheck) -> list[Line]:
         _flexural(calc, "z", "out of the plane or in twist", column.Ncr_z, column.curves.z, column.chi_z)
         calc.add("N_b,Rd", "min({χ_y}, {χ_z})·{N_Rk}/{γ_M1}", column.Nb_Rd, "kN")
     if math.isfinite(check.F_Rd):
-        if check.actions != Actions():
+        if check.actions != DesignForces():
             _utilisation(calc, column, check.actions)
         calc.add("F_b,Rd", "the growing load at a utilisation of 1", check.F_Rd, "kN")
     return calc.lines
@@ -76,7 +76,7 @@ def _flexural(calc: Lines, axis: str, way: str, critical: float, curve: Curve, c
     _reduction(calc, axis, curve, chi)
 
 
-def _utilisation(calc: Lines, column: BeamColumn, actions: Actions) -> None:
+def _utilisation(calc: Lines, column: BeamColumn, actions: DesignForces) -> None:
     add_actions(calc, actions, "the largest along the elastic beam")
     if actions.Mz:
         calc.add("M_z,Rd", "the resistance about z, over γ_M1", column.Mz_Rk / column.gamma_M1, "kNm")

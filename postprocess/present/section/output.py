@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fem.beam.design import Check
-from fem.beam.member import MemberCheck
-from fem.beam.resistance import ElasticResistance
+from fem.design.member import MemberCheck
+from fem.design.resistance import ElasticResistance
+from fem.design.section_checks import Check
 from postprocess.assess.section import SectionAnalysis
 from postprocess.writing.files import csv_text
 from postprocess.writing.names import named, plain

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fem.beam.bands import area_bands, has_bands, stress_bands
 from fem.materials.grading import TemperatureProfile
+from fem.section.bands import area_bands, has_bands, stress_bands
 from postprocess.assess.finding import note, warning
 from postprocess.assess.section import DesignChecks, SectionAnalysis
 from postprocess.present.blocks import Block, Formula, Heading, Row, Table, Text, tabulate, under

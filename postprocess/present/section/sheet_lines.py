@@ -5,18 +5,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from fem.beam.axes import on_its_side, unturned
-from fem.beam.design import SHAPE_FACTOR_CAP, Check, Design
-from fem.beam.properties import section_properties
-from fem.beam.resistance import (
-    Actions,
+from fem.design.resistance import (
+    DesignForces,
     ElasticResistance,
     PlasticResistance,
     has_upright_web,
     is_plain_I,
     sheared_throughout,
 )
-from meshes.shapes import Channel, Circle, HollowRectangle, IShape, Rectangle, Shape, Tube
+from fem.design.section_checks import SHAPE_FACTOR_CAP, Check, Design
+from fem.section.axes import on_its_side, unturned
+from fem.section.properties import section_properties
+from meshes.geometry.shapes import Channel, Circle, HollowRectangle, IShape, Rectangle, Shape, Tube
 from postprocess.assess.section import SectionAnalysis
 from postprocess.writing.figures import digits
 from postprocess.writing.units import Units
@@ -183,7 +183,7 @@ def hardening_lines(analysis: SectionAnalysis) -> list[Line]:
     return calc.lines
 
 
-def add_actions(calc: Lines, actions: Actions, source: str) -> None:
+def add_actions(calc: Lines, actions: DesignForces, source: str) -> None:
     """Those that are not zero; Mz is always given."""
     for symbol, origin, value, unit in (
         ("N_Ed", source, actions.N, "kN"),
@@ -225,7 +225,7 @@ def _elastic_lines(calc: Lines, design: Design, check: Check, resistance: Elasti
     buckled = check.M_Rd < resistance.My
     rule = "what a buckling web leaves, EN 1993-1-5, 7.1" if buckled else "at which σ_v reaches f_yd"
     calc.add("M_Rd", "{W_el}·{f_yd}" if bending_alone else rule, check.M_Rd, "kNm")
-    if actions != Actions():
+    if actions != DesignForces():
         simple = actions.My and not (actions.N or actions.Mz or section_properties(design.shape).Iyz)
         calc.add(
             "σ",
@@ -268,7 +268,7 @@ def _plastic_lines(calc: Lines, design: Design, check: Check, resistance: Plasti
     calc.add("M_Rd", left, check.M_Rd, "kNm")
     if actions.Mz:
         calc.add("M_z,Rd", "likewise about z", check.Mz_Rd, "kNm")
-    if actions != Actions():
+    if actions != DesignForces():
         calc.add("utilisation", _utilisation_rule(actions, resistance), check.utilisation)
 
 
@@ -302,7 +302,7 @@ def _axial_lines(calc: Lines, shape: Shape, resistance: PlasticResistance, momen
     calc.add("M_N,Rd", rule, resistance.My_N, "kNm")
 
 
-def _utilisation_rule(actions: Actions, resistance: PlasticResistance) -> str:
+def _utilisation_rule(actions: DesignForces, resistance: PlasticResistance) -> str:
     about_y, about_z = "|{M_Ed}|/{M_Rd}", "|{M_z,Ed}|/{M_z,Rd}"
     alpha, beta = map(digits, resistance.exponents)
     terms = (

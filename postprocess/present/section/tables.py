@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from postprocess.assess.finding import Finding, note
+from postprocess.assess.run.warnings import stored_warning
 from postprocess.assess.section import SectionAnalysis
-from postprocess.assess.warnings import stored_warning
 from postprocess.present.blocks import Amount, Block, Row, Text, tabulate
 from postprocess.writing.figures import digits
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
-from postprocess.assess.figures import LOADS, ratio_to_hand
+from postprocess.assess.run.figures import LOADS, ratio_to_hand
 from postprocess.assess.sweep.convergence import convergence
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.variants import Sweep, Variant

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.finding import Finding
+from postprocess.assess.run.verdict import UNSAFE
 from postprocess.assess.sweep.convergence import convergence
 from postprocess.assess.sweep.findings import findings, remarks, standing
 from postprocess.assess.sweep.series import spread_out, stretches
 from postprocess.assess.sweep.variants import Sweep
-from postprocess.assess.verdict import UNSAFE
 from postprocess.present.blocks import Block, Entries, under
 from postprocess.present.pages import write_page
 from postprocess.present.sweep import plots, tables

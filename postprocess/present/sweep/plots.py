@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from postprocess.assess.run.verdict import UNSAFE
 from postprocess.assess.sweep.convergence import Convergence
 from postprocess.assess.sweep.series import Line, lines, main_axis, profile_sizes, spread_out
 from postprocess.assess.sweep.variants import Sweep, Variant
-from postprocess.assess.verdict import UNSAFE
 from postprocess.present.blocks import Plot
 from postprocess.present.style import COLOURS, LINES, PALETTE, figure, legend, panels
 from postprocess.present.sweep.columns import gauge_column, table

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from fem.beam.hand import by_hand
-from fem.beam.model import SectionForces, beam_model
-from fem.beam.stepping import solve
+from fem.beam.model import BeamForceReader, beam_model
+from fem.beam.solver.stepping import solve
 from fem.materials.laws import Bilinear, Ideal
 from fem.materials.material import Material
 from fem.problem import AxialLoad, LineLoad, LoadPath, MomentLoad, PointLoad, Problem, Stopped, Support
-from meshes.shapes import Rectangle, Tee
+from meshes.geometry.shapes import Rectangle, Tee
 from postprocess.read.beam_forces import places, reactions
 
 BAR, STEEL = Rectangle(20, 100), Material(Ideal(240))
@@ -116,7 +116,7 @@ def test_statics_and_the_limit_load(problem):
         assert hand.F_pl == pytest.approx(F_pl, rel=1e-3)
         assert abs(steps[-1].force) == pytest.approx(F_pl, rel=tolerance)
         for step in steps:
-            forces = SectionForces(model, x, side).read(step.state)
+            forces = BeamForceReader(model, x, side).read(step.state)
             held = reactions(problem, x, forces, step.force) * (1, -1, 1)
             everything = rows(problem.constant) + rows(problem.growing, step.force)
             everything += [(s.x, s.x, *reaction) for s, reaction in zip(problem.supports, held, strict=True)]

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fem.beam.properties import section_properties
 from fem.beam.stability import (
     CriticalLoad,
     LineForce,
@@ -17,9 +16,10 @@ from fem.beam.stability import (
     Restraint,
     critical_load,
 )
-from fem.beam.torsion import torsion_constants
-from meshes.catalogue import profile
-from meshes.shapes import Angle, Channel, IShape, Rectangle, Tee
+from fem.section.properties import section_properties
+from fem.section.torsion import torsion_constants
+from meshes.geometry.catalogue import profile
+from meshes.geometry.shapes import Angle, Channel, IShape, Rectangle, Tee
 
 E, G, L = 210e3, 210e3 / 2.6, 6000.0
 IPE, STRIP, MONO = profile("IPE300"), Rectangle(4, 100), IShape(430, 200, 15, 20, 0, 150, 10)

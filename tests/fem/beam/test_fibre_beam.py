@@ -8,16 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fem.beam.fibre_section import fibre_section
-from fem.beam.stepping import solve
+from fem.beam.solver.stepping import solve
 from fem.materials.grading import Layer, Layers
 from fem.materials.laws import Bilinear, Elastic, Ideal, RambergOsgood, Trilinear
 from fem.materials.material import Material
 from fem.presets import Beam, Load, hand_calculation
 from fem.problem import LoadPath, Stopped
-from meshes.catalogue import profile
+from fem.section.fibre_section import fibre_section
 from meshes.errors import InputError
-from meshes.shapes import Rectangle, Tee
+from meshes.geometry.catalogue import profile
+from meshes.geometry.shapes import Rectangle, Tee
 from tests.beams import deflection, fibre_beam, hand_beam, moment
 
 BAR, HEB = Rectangle(20, 100), profile("HEB100")

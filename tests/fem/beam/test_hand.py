@@ -6,16 +6,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fem.beam.fibre_section import fibre_section
-from fem.beam.stepping import solve
+from fem.beam.solver.stepping import solve
 from fem.materials.grading import Layer, Layers
 from fem.materials.laws import Elastic, Ideal
 from fem.materials.material import Material
 from fem.presets import Beam, Load, hand_calculation
 from fem.problem import LoadPath
-from meshes.catalogue import profile
+from fem.section.fibre_section import fibre_section
 from meshes.errors import InputError
-from meshes.shapes import Angle, Rectangle
+from meshes.geometry.catalogue import profile
+from meshes.geometry.shapes import Angle, Rectangle
 from tests.beams import hand_beam, moment
 
 BAR, STEEL, L = Rectangle(20, 100), Material(Ideal(240)), 3000.0

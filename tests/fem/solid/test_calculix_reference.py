@@ -10,7 +10,7 @@ from fem.materials.laws import Ideal, RambergOsgood
 from fem.materials.material import Material
 from fem.presets import Beam
 from fem.problem import LoadPath
-from fem.solid.stepping import solve
+from fem.solid.solver.stepping import solve
 from postprocess.read.gauges import Gauge, SolidGauges
 from tests.solids import S235, beam_model, follow
 

@@ -9,11 +9,11 @@ from numpy.testing import assert_allclose
 from fem.materials.laws import Ideal, Multilinear
 from fem.materials.material import Material
 from fem.presets import Beam, Load
-from fem.solid.loading import Loading
+from fem.solid.boundary.loading import Loading
 from fem.solid.pure_bending import bent_bar
-from meshes.blocks import Block, section_blocks
-from meshes.extrusion import extrude_blocks
-from meshes.shapes import Rectangle
+from meshes.geometry.shapes import Rectangle
+from meshes.meshing.blocks import Block, section_blocks
+from meshes.meshing.extrusion import extrude_blocks
 from tests.solids import beam_model, follow, pulled
 
 

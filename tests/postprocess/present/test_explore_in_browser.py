@@ -80,14 +80,14 @@ def numbers(text):
 def picture(explorer):
     """The view's pixels, without what lies over the beam."""
     style = "#stage { border-color: #fff !important } #stage > :not(#beam) { visibility: hidden }"
-    png = explorer.page.locator("#stage").screenshot(style=style)
+    png = explorer.page.search("#stage").screenshot(style=style)
     return imread(io.BytesIO(png))[1:-1, 1:-1, :3]
 
 
 def pixel(explorer, point):
     """Where the page says that a point in space is. `test_the_probe_reads_what_is_drawn` checks that."""
     left, top, _ = explorer.page.evaluate("point => [...view.project(point)]", list(map(float, point)))
-    box = explorer.page.locator("#marks").bounding_box()
+    box = explorer.page.search("#marks").bounding_box()
     return box["x"] + left, box["y"] + top
 
 
@@ -173,10 +173,10 @@ def test_the_marker_and_the_gauges_follow_the_step(heb100, solved):
         assert strain == [round(1e6 * result.gauge("flange").strain[step - 1])]
 
     check(10)
-    box = page.locator("#curve .point").bounding_box()
+    box = page.search("#curve .point").bounding_box()
     heb100.set("#step", 2)
     check(3)
-    third = page.locator("#curve .point").bounding_box()
+    third = page.search("#curve .point").bounding_box()
     heb100.drag((third["x"], third["y"]), (box["x"] + 5, box["y"] + 5))
     check(10)
     heb100.set("#step", 7)
@@ -185,7 +185,7 @@ def test_the_marker_and_the_gauges_follow_the_step(heb100, solved):
     heb100.settle()
     check(10)
 
-    marks = page.locator(".gauge")
+    marks = page.search(".gauge")
     assert [mark.get_attribute("class") for mark in marks.all()] == ["gauge behind", "gauge", "gauge"]
     heb100.set("#gauges", False)
     assert marks.count() == 0
@@ -276,7 +276,7 @@ def test_a_bowed_tube_with_hostile_names_in_us_units(explorer, tmp_path):
     page = explorer.page
     assert page.title() == explorer.text("h1") == TITLE
     assert explorer.text("#readings td") == f"1 {NAME}"
-    assert (page.locator("img").count(), page.locator("a").count(), page.locator("script").count()) == (
+    assert (page.search("img").count(), page.search("a").count(), page.search("script").count()) == (
         0,
         1,
         3,

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.image import imread
 
 from postprocess import load_result
-from postprocess.assess.states import choose_states
+from postprocess.assess.run.states import choose_states
 from postprocess.present.pictures import pictures, renderer
 from postprocess.present.pictures.colours import colour_scale
 

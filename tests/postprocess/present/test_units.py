@@ -9,7 +9,7 @@ from postprocess import load_result
 from postprocess.present.blocks import Amount, as_shown, tabulate
 from postprocess.present.style import figure, inline_image
 from postprocess.writing.units import Units
-from studies.case.source import EXAMPLES
+from studies.case.reading.source import EXAMPLES
 
 US = Units("US", ("a 5 kN cell", "mm"))
 SET = ("--set", "output.units=US", "--set", "analysis.models=fibre,hand", "--set", "load.steps=10")

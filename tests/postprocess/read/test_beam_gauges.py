@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pytest
 
-from fem.beam.stepping import solve
+from fem.beam.solver.stepping import solve
 from fem.materials.laws import Ideal, Trilinear
 from fem.materials.material import Material
 from fem.presets import Beam, Load
 from fem.problem import LoadPath
-from meshes.catalogue import profile
-from meshes.shapes import Channel, HollowRectangle, Rectangle, Tube
+from meshes.geometry.catalogue import profile
+from meshes.geometry.shapes import Channel, HollowRectangle, Rectangle, Tube
 from postprocess.read.beam_gauges import BeamGauges, BeamProfiles
 from postprocess.read.gauge_placement import Gauge
 from tests.beams import deflection, fibre_beam, hand_beam

@@ -6,13 +6,13 @@ import pytest
 import pyvista
 from numpy.testing import assert_allclose
 
-from fem.beam.properties import section_properties
 from fem.materials.laws import Bilinear, Elastic
 from fem.materials.material import Material
 from fem.presets import Beam, Load
-from fem.solid.discretisation import Discretisation
+from fem.section.properties import section_properties
+from fem.solid.element.discretisation import Discretisation
 from meshes.errors import InputError
-from meshes.hexahedra import REFERENCE_NODES, HexMesh
+from meshes.meshing.hexahedra import REFERENCE_NODES, HexMesh
 from postprocess.read.cuts import SolidCuts
 from postprocess.read.fields import WholeBeam
 from postprocess.read.gauges import Gauge, SolidGauges, check_gauge

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from meshes import InputError, Rectangle
 from studies import load_case
 from studies.case.loading import load_section_case
-from studies.case.overrides import parse_settings
-from studies.case.source import EXAMPLES, example_names
-from studies.case.tables import CaseTables
+from studies.case.reading.overrides import parse_settings
+from studies.case.reading.source import EXAMPLES, example_names
+from studies.case.tables.case_file import CaseTables
 from studies.cli.init import TEMPLATE
 
 CASE = """\

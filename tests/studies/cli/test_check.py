@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from fem.solid.newton import Newton
+from fem.solid.solver.newton import Newton
 from studies import load_case, run
 from studies.runs.duration import Machine, expected_seconds
 from studies.runs.solid import solid_model

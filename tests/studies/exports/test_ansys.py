@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from mapdl_archive import Archive
 
-from fem.solid.stepping import solve
+from fem.solid.solver.stepping import solve
 from meshes.errors import InputError
-from meshes.hexahedra import Part
+from meshes.meshing.hexahedra import Part
 from postprocess.read.gauges import SolidGauges
 from studies import export, load_case, read_log
 from studies.runs.solid import solid_model

@@ -15,8 +15,8 @@ from meshes.errors import InputError
 from postprocess.assess.comparison.overlay import compare
 from postprocess.result import load_result
 from studies.case.loading import load_case
-from studies.case.material import MaterialTable
-from studies.lab.coupon import CouponOptions, fit_coupon, material_table
+from studies.case.tables.material import MaterialTable
+from studies.lab.coupon.tensile import CouponOptions, fit_coupon, material_table
 from studies.lab.log import LogOptions, read_log
 from studies.runs.runner import run
 

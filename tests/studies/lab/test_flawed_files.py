@@ -8,7 +8,7 @@ import pytest
 
 from meshes.errors import InputError
 from studies.case.loading import load_case
-from studies.lab.coupon import fit_coupon
+from studies.lab.coupon.tensile import fit_coupon
 from studies.runs.runner import run
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from studies.lab.coupon import CouponOptions, fit_coupon
-from studies.lab.coupon_cycles import fit_cycles
-from studies.lab.options import ReadOptions
-from studies.lab.table import read_table
+from studies.lab.coupon.cyclic import fit_cycles
+from studies.lab.coupon.tensile import CouponOptions, fit_coupon
+from studies.lab.reading.options import ReadOptions
+from studies.lab.reading.table import read_table
 
 FOLDER = Path(__file__).parents[4] / "shared" / "lab-files"
 pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the real lab files are not beside the checkout")

@@ -5,7 +5,7 @@ import pytest
 from skfem import Functional
 from skfem.helpers import ddot, sym_grad
 
-from fem.solid.discretisation import Discretisation
+from fem.solid.element.discretisation import Discretisation
 from meshes import InputError
 from postprocess import load_result
 from studies import load_case, run

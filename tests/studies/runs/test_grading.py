@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fem.beam.screening import screen
+from fem.design.screening import screen
 from meshes.errors import InputError
 from studies import analyse_section, load_case, run
 from studies.runs.solid import solid_model

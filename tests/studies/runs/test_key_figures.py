@@ -2,7 +2,7 @@
 
 import pytest
 
-from postprocess.assess.figures import force_over_deflection
+from postprocess.assess.run.figures import force_over_deflection
 from studies import load_case, run
 from tests.beams import listed, load, support
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from fem.beam.properties import section_properties
-from fem.beam.screening import screen
+from fem.design.screening import screen
+from fem.section.properties import section_properties
 from meshes.errors import InputError
 from postprocess.read.beam_forces import reactions
 from studies import load_case, run

@@ -17,7 +17,7 @@ import pytest
 from meshes import InputError
 from postprocess import load_result
 from studies import load_case, run
-from studies.case.source import EXAMPLES
+from studies.case.reading.source import EXAMPLES
 from studies.runs.memory import under_cgroups
 from studies.runs.runner import run_case
 

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from fem.beam.screening import screen
+from fem.design.screening import screen
 from fem.solid.model import buckling_modes, build_model
 from studies import load_case
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from studies import load_case, run
-from studies.case.source import measured_names
+from studies.case.reading.source import measured_names
 from studies.sweeps.series import load_series
 
 # A bar of 20 x 60 mm and 1 m. Its plastic moment is b·h²/4·fy = 5.4 kNm.

@@ -1,0 +1,1 @@
+"""Takes the fibre beam and the hand model along a load path."""

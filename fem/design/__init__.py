@@ -1,0 +1,1 @@
+"""What a design code says: classes, resistances and buckling curves."""

@@ -1,0 +1,1 @@
+"""Sparse factorisation, compiled loops and threads. Nothing here knows any mechanics."""

@@ -1,0 +1,1 @@
+"""One cross-section: its properties, its fibres, and its moment over curvature."""

@@ -1,0 +1,1 @@
+"""Supports, loads and contact on the solid."""

@@ -1,0 +1,1 @@
+"""The 20-node hexahedron: shape functions, kinematics and the weak form."""

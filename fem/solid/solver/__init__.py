@@ -1,0 +1,1 @@
+"""Newton's method, stepping along a load path, and linear buckling."""

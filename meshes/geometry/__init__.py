@@ -1,0 +1,1 @@
+"""Cross-sections: shapes, their outlines and the catalogue of profiles."""

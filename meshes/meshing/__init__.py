@@ -1,0 +1,1 @@
+"""From a cross-section to a mesh of hexahedra, by gmsh."""

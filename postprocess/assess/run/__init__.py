@@ -1,0 +1,1 @@
+"""What one run shows: its figures, failure mode, verdict, findings and warnings."""

@@ -1,0 +1,1 @@
+"""Where a case comes from, what overrides it, and where in it a fault lies."""

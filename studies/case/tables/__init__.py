@@ -1,0 +1,1 @@
+"""The tables of a case file: their keys, units and limits."""

@@ -1,0 +1,1 @@
+"""A coupon's file, evaluated and fitted."""

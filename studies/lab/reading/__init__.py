@@ -1,0 +1,1 @@
+"""Any laboratory's file, read as a table of named columns."""
