@@ -1,7 +1,7 @@
 """The beam as every model reads it: a list of supports, a list of loads, and a load path. N and mm.
 
-x runs along the beam and z downward. Moments are right-handed about y, which points at the viewer when x
-runs to the right: a positive one turns anticlockwise.
+x runs along the beam and z downward. y points at the viewer when x runs to the right. Moments are
+right-handed, so a positive one about y turns anticlockwise.
 """
 
 import math
@@ -15,6 +15,7 @@ import numpy as np
 
 from meshes.arrays import Floats
 
+Vector = tuple[float, float, float]
 SupportKind = Literal["pinned", "roller", "clamped", "guided"]
 Device = Literal["punch", "strip", "section", "roller"]
 Height = Literal["top", "bottom", "shear-centre", "web", "centroid"] | float
@@ -44,7 +45,8 @@ class Support:
     """
 
     x: float
-    kind: SupportKind = "roller"
+    kind: Vector = tuple[float, float, float]
+SupportKind = "roller"
     slides: bool = False
     fork: bool = False
     spring: float | None = None
@@ -74,24 +76,54 @@ class Support:
 
 @dataclass(frozen=True)
 class Action:
-    """All that the models know of a load: its resultant, spread evenly from `start` to `end`.
+    """All that the models know of a load: a force and a moment, spread evenly from `start` to `end`.
 
-    A concentrated one has `start` = `end`. A `device` other than "section" is a rigid tool, `footprint`
-    long, that presses on the top face of the solid and cannot pull. A "roller" stays at its x in space.
+    A concentrated one has `start` = `end`. Fx acts at the centroid. Fy and Fz act at `height`, and `y` to the
+    side of the shear centre. A `device` other than "section" is a rigid tool, `footprint` long, that presses
+    on the top face of the solid and cannot pull. A "roller" stays at its x in space.
     """
 
     start: float
     end: float
-    Fx: float = 0.0
-    Fz: float = 0.0
-    My: float = 0.0
+    force: Vector = (0.0, 0.0, 0.0)
+    moment: Vector = (0.0, 0.0, 0.0)
+    y: float = 0.0
     height: Height = "centroid"
     device: Device = "section"
     footprint: float = 0.0
 
     @property
+    def Fx(self) -> float:
+        return self.force[0]
+
+    @property
+    def Fy(self) -> float:
+        return self.force[1]
+
+    @property
+    def Fz(self) -> float:
+        return self.force[2]
+
+    @property
+    def Mx(self) -> float:
+        return self.moment[0]
+
+    @property
+    def My(self) -> float:
+        return self.moment[1]
+
+    @property
+    def Mz(self) -> float:
+        return self.moment[2]
+
+    @property
     def concentrated(self) -> bool:
         return self.start == self.end
+
+    @property
+    def in_plane(self) -> bool:
+        """Whether it lies in the plane of bending, and so is its own mirror image across y = 0."""
+        return not (self.Fy or self.Mx or self.Mz or self.y)
 
     @property
     def flat(self) -> float:
@@ -99,10 +131,13 @@ class Action:
         return 0.0 if self.device == "roller" else self.footprint
 
     def times(self, factor: float) -> "Action":
-        return replace(self, Fx=factor * self.Fx, Fz=factor * self.Fz, My=factor * self.My)
+        (Fx, Fy, Fz), (Mx, My, Mz) = ([factor * part for part in v] for v in (self.force, self.moment))
+        return replace(self, force=(Fx, Fy, Fz), moment=(Mx, My, Mz))
 
     def mirrored(self, x: float) -> "Action":
-        return replace(self, start=2 * x - self.end, end=2 * x - self.start, Fx=-self.Fx, My=-self.My)
+        """Its image in the plane of the section at x."""
+        force, moment = (-self.Fx, self.Fy, self.Fz), (self.Mx, -self.My, -self.Mz)
+        return replace(self, start=2 * x - self.end, end=2 * x - self.start, force=force, moment=moment)
 
 
 @dataclass(frozen=True)
@@ -118,9 +153,10 @@ class PointLoad:
     kind: Literal["point"] = "point"
 
     def action(self, problem: "Problem") -> Action:
+        force = (0.0, 0.0, self.value)
         if self.device == "section":
-            return Action(self.x, self.x, Fz=self.value, height=self.height)
-        return Action(self.x, self.x, Fz=self.value, height="top", device=self.device, footprint=self.size)
+            return Action(self.x, self.x, force, height=self.height)
+        return Action(self.x, self.x, force, height="top", device=self.device, footprint=self.size)
 
 
 @dataclass(frozen=True)
@@ -135,7 +171,7 @@ class LineLoad:
     kind: Literal["line"] = "line"
 
     def action(self, problem: "Problem") -> Action:
-        return Action(self.start, self.end, Fz=self.value * (self.end - self.start), height=self.height)
+        return Action(self.start, self.end, (0.0, 0.0, self.value * (self.end - self.start)), height=self.height)
 
 
 @dataclass(frozen=True)
@@ -148,7 +184,7 @@ class MomentLoad:
     kind: Literal["moment"] = "moment"
 
     def action(self, problem: "Problem") -> Action:
-        return Action(self.x, self.x, My=self.value)
+        return Action(self.x, self.x, moment=(0.0, self.value, 0.0))
 
 
 @dataclass(frozen=True)
@@ -161,9 +197,9 @@ class AxialLoad:
     kind: Literal["axial"] = "axial"
 
     def action(self, problem: "Problem") -> Action:
-        anchors = [s.x for s in problem.supports if s.holds_x and s.x != self.x]
+        anchors = [x for x in problem.anchors if x != self.x]
         anchor = min(anchors, key=lambda x: abs(x - self.x), default=sum(problem.ends) / 2)
-        return Action(self.x, self.x, Fx=self.value if self.x >= anchor else -self.value)
+        return Action(self.x, self.x, (self.value if self.x >= anchor else -self.value, 0.0, 0.0))
 
 
 AnyLoad = PointLoad | LineLoad | MomentLoad | AxialLoad
@@ -226,14 +262,14 @@ class Problem:
 
     def size(self, actions: tuple[Action, ...]) -> float:
         """The sum of the sizes of some loads. A moment counts as 4·M/L, the central force that causes it."""
-        return sum(abs(a.Fx) + abs(a.Fz) + 4 * abs(a.My) / self.span for a in actions)
+        return sum(sum(map(abs, a.force)) + 4 * sum(map(abs, a.moment)) / self.span for a in actions)
 
     @cached_property
     def travel(self) -> tuple[Action, ...]:
         """The loads whose work is the travel."""
         if self.travel_at is not None:
             there = (a for a in self.growing if a.Fz and a.start == a.end == self.travel_at)
-            return (replace(next(there, Action(self.travel_at, self.travel_at)), Fz=1.0),)
+            return (replace(next(there, Action(self.travel_at, self.travel_at)), force=(0.0, 0.0, 1.0)),)
         return tuple(action for action in self.growing if action.Fz or not self.transverse)
 
     @property
@@ -245,6 +281,22 @@ class Problem:
     def axial(self) -> bool:
         """Whether any load acts along the beam."""
         return any(action.Fx for action in self.actions)
+
+    @property
+    def in_plane(self) -> bool:
+        """Whether all loads lie in the plane of bending."""
+        return all(action.in_plane for action in self.actions)
+
+    @cached_property
+    def anchors(self) -> tuple[float, ...]:
+        """x of the supports that hold the beam lengthwise."""
+        return tuple(support.x for support in self.supports if support.holds_x)
+
+    def with_axial_reaction(self, actions: tuple[Action, ...]) -> tuple[Action, ...]:
+        """Where one support takes all the axial force of some loads, its reaction is known, and joins them."""
+        if len(self.anchors) != 1 or not (total := sum(action.Fx for action in actions)):
+            return actions
+        return (*actions, Action(self.anchors[0], self.anchors[0], (-total, 0.0, 0.0)))
 
     @cached_property
     def kinks(self) -> Floats:

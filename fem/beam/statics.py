@@ -70,7 +70,7 @@ class Statics:
         return self.deflection_at(self.problem.deflection_at)
 
     def deflection_at(self, x: float) -> VirtualLoad:
-        return self.gauge([Action(x, x, Fz=1.0)])
+        return self.gauge([Action(x, x, (0.0, 0.0, 1.0))])
 
     def gauge(self, actions: Sequence[Action]) -> VirtualLoad:
         """The displacement on which some loads do their work."""

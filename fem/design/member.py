@@ -348,7 +348,7 @@ class LoadedMember:
         for x in self._seats if self.web_bends else ():
             jump = np.diff(self.statics.lines([x, x], [-1, 1])[:, V] @ actions).item()
             reaction = jump + sum(a.Fz for a in loads if a.start == a.end == x)
-            loads.append(Action(x, x, Fz=-reaction, height="bottom"))
+            loads.append(Action(x, x, (0.0, 0.0, -reaction), height="bottom"))
         heights = [(a, level(a.height, shape)) for a in loads if a.Fz and bending]
         return LoadState(
             lambda x: (forces(x)[:, N] + constant * self.others.N) * axial,

@@ -59,7 +59,9 @@ class ElementSolver:
         self._GA = min(model.statics.GA, _NO_SHEAR * model.limits.GA)
         self._loads = np.column_stack([self._nodal(problem.constant), self._nodal(problem.growing)])
         self._gauge = self._nodal(problem.travel)
-        self._deflection = self._nodal([Action(problem.deflection_at, problem.deflection_at, Fz=1.0)])
+        self._deflection = self._nodal(
+            [Action(problem.deflection_at, problem.deflection_at, (0.0, 0.0, 1.0))]
+        )
         springs = np.zeros((len(self._x), 3))
         for support in problem.supports:
             springs[self._x.searchsorted(support.x)] = support.stiffness

@@ -80,7 +80,7 @@ class MeshPlan:
         anchors = [support.x for support in self.problem.supports if support.holds_x]
         if len(anchors) != 1 or not (total := sum(action.Fx for action in actions)):
             return actions
-        return (*actions, Action(anchors[0], anchors[0], Fx=-total))
+        return (*actions, Action(anchors[0], anchors[0], (-total, 0.0, 0.0)))
 
     def takes_axial_force(self, support: Support) -> bool:
         """Whether the model has to hold this support along x, and not only to keep the beam in place."""
@@ -125,7 +125,7 @@ class MeshPlan:
             for kind, actions in enumerate((self.constant, self.growing)):
                 for a in actions:
                     ends = sorted((at(a.start), at(a.end)))
-                    records.append((kind, *ends, side * a.Fx, a.Fz, side * a.My, *astuple(a)[5:]))
+                    records.append((kind, *ends, side * a.Fx, a.Fz, side * a.My, *astuple(a)[4:]))
             return records
 
         return _same(described(1.0), described(-1.0))

@@ -106,7 +106,10 @@ def _elastic_rotation(inputs: Inputs, hand: HandValues) -> float:
     """θpl: the largest rotation of a section by beam theory, if the beam were still elastic at F_pl."""
     statics = resistance(inputs.shape, inputs.material).statics(inputs.problem)
     actions = statics.elastic(inputs.path.sense * hand.F_pl)
-    gauges = (statics.gauge([Action(x, x, My=1.0)]) for x in np.unique(places(inputs.problem)[0]).tolist())
+    gauges = (
+        statics.gauge([Action(x, x, moment=(0.0, 1.0, 0.0))])
+        for x in np.unique(places(inputs.problem)[0]).tolist()
+    )
     return max(abs(float(gauge.elastic @ actions)) for gauge in gauges)
 
 
