@@ -45,8 +45,7 @@ class Support:
     """
 
     x: float
-    kind: Vector = tuple[float, float, float]
-SupportKind = "roller"
+    kind: SupportKind = "roller"
     slides: bool = False
     fork: bool = False
     spring: float | None = None
@@ -171,7 +170,9 @@ class LineLoad:
     kind: Literal["line"] = "line"
 
     def action(self, problem: "Problem") -> Action:
-        return Action(self.start, self.end, (0.0, 0.0, self.value * (self.end - self.start)), height=self.height)
+        return Action(
+            self.start, self.end, (0.0, 0.0, self.value * (self.end - self.start)), height=self.height
+        )
 
 
 @dataclass(frozen=True)
@@ -293,7 +294,7 @@ class Problem:
         return tuple(support.x for support in self.supports if support.holds_x)
 
     def with_axial_reaction(self, actions: tuple[Action, ...]) -> tuple[Action, ...]:
-        """Where one support takes all the axial force of some loads, its reaction is known, and joins them."""
+        """Where one support takes all the axial force of some loads, its reaction joins them."""
         if len(self.anchors) != 1 or not (total := sum(action.Fx for action in actions)):
             return actions
         return (*actions, Action(self.anchors[0], self.anchors[0], (-total, 0.0, 0.0)))
