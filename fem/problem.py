@@ -13,6 +13,7 @@ from typing import Literal
 
 import numpy as np
 
+from fem.messages.phrase import Words
 from meshes.arrays import Floats
 
 Vector = tuple[float, float, float]
@@ -23,7 +24,22 @@ Height = Literal["top", "bottom", "shear-centre", "web", "centroid"] | float
 
 
 class Stopped(Exception):
-    """The load path could not be followed to its end. The message says why, and what to try."""
+    """The load path could not be followed to its end. The words say why, and what to try.
+
+    `code` is that of the warning which this becomes if the model is not the leading one.
+    """
+
+    def __init__(self, words: Words, code: str = "model-stopped") -> None:
+        super().__init__(words)
+        self.words, self.code = words, code
+
+
+class Declined(Exception):
+    """A model cannot represent the case. The words say why, in one sentence; the other models still run."""
+
+    def __init__(self, words: Words) -> None:
+        super().__init__(words)
+        self.words = words
 
 
 class OffRollers(Stopped):

@@ -32,7 +32,7 @@ class Result(Figures):
     @property
     def warnings(self) -> tuple[str, ...]:
         """All that may make a figure wrong. If the run is not complete, that comes first."""
-        return tuple(warning.headline for warning in self.assessment.warnings)
+        return tuple(str(warning.headline) for warning in self.assessment.warnings)
 
     @property
     def comparison(self) -> Comparison | MomentComparison | None:

@@ -24,7 +24,7 @@ class SweepResult(Sweep):
     @cached_property
     def findings(self) -> tuple[str, ...]:
         """The study's answer in sentences."""
-        return tuple(finding.headline for finding in findings(self))
+        return tuple(str(finding.headline) for finding in findings(self))
 
     @cached_property
     def convergence(self) -> Convergence | None:

@@ -9,6 +9,7 @@ import numpy as np
 from fem.design.member import MemberCheck
 from fem.design.section_checks import Check, Design
 from fem.materials.material import Material
+from fem.messages.units import System, Units
 from fem.section.capacity import Interaction, at_edge_strain, elastic_moment, interaction, plastic_moment
 from fem.section.fibre_section import FibreSection, Overloaded, SectionResponse
 from fem.section.moment_curvature import MomentCurvature, moment_curvature, neutral_axis
@@ -19,7 +20,6 @@ from fem.section.torsion import TorsionConstants, torsion_constants
 from meshes.arrays import Floats
 from meshes.geometry.region import turn
 from meshes.geometry.shapes import Shape
-from postprocess.writing.units import System, Units
 
 _CURVE_STEPS = 40
 _PROFILE_LEVELS = 301

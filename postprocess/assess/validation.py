@@ -7,18 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
+from fem.messages.finding import Finding, warning
+from fem.messages.numbers import counted, percent
+from fem.messages.phrase import listed
 from meshes.errors import InputError
 from postprocess.assess.comparison.moments import moment_curve
 from postprocess.assess.comparison.run import RunCurves
 from postprocess.assess.comparison.score import FALLEN, LoadCurve, Pair, Score, score
 from postprocess.assess.comparison.zero import align
-from postprocess.assess.finding import Finding, warning
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.outcome import Trace
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.store.measurement import Measurement
 from postprocess.store.sweep_record import Specimen
-from postprocess.writing.figures import counted, listed, percent
 
 FIGURES: dict[str, Callable[[Score], Sequence[Pair | None]]] = {
     "peak": lambda each: [each.peak],

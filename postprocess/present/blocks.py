@@ -6,11 +6,12 @@ from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from postprocess.assess.finding import Finding
+from fem.messages.finding import Finding
+from fem.messages.numbers import digits, number
+from fem.messages.phrase import Phrase, Quantity, Unit
+from fem.messages.units import Units
 from postprocess.present.scene import Picture
-from postprocess.writing.figures import digits, number
 from postprocess.writing.text import printable
-from postprocess.writing.units import Units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -124,7 +125,7 @@ def under(heading: str, blocks: Iterable[Block]) -> list[Block]:
 def beyond(lead: Iterable[Finding], remarks: Iterable[Finding]) -> list[Finding]:
     """The remarks that do not repeat what a page leads with."""
     said = " ".join(f"{finding.headline} {finding.text}" for finding in lead)
-    return [remark for remark in remarks if remark.headline not in said]
+    return [remark for remark in remarks if str(remark.headline) not in said]
 
 
 def tabulate(rows: Iterable[Row | str], caption: str = "", style: str = "") -> list[Table]:
@@ -158,6 +159,8 @@ def as_shown(block: Block, units: Units) -> Any:
     def shown(part: Any) -> Any:
         if isinstance(part, Amount):
             return part.text(units)
+        if isinstance(part, Phrase | Quantity | Unit):
+            return printable(units.text(part))
         if isinstance(part, str):
             return type(part)(units.text(printable(part)))
         return [shown(each) for each in part] if isinstance(part, list | tuple) else part

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fem.messages.finding import Finding, warning
+from fem.messages.phrase import kN
+from fem.messages.units import Units
 from meshes.arrays import Floats
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.result import ChannelComparison, Comparison, Gap
 from postprocess.assess.comparison.score import LoadCurve, Pair
-from postprocess.assess.finding import Finding, warning
 from postprocess.present.blocks import Amount, Block, Heading, Plot, Row, Table, Text, tabulate, under
 from postprocess.present.pages import write_page
 from postprocess.present.style import COLOURS, LINES, figure, legend, panels
 from postprocess.store.folder import COMPARISON_FILES
-from postprocess.writing.figures import kN
 from postprocess.writing.files import csv_text, write_text
 from postprocess.writing.text import plot_label
-from postprocess.writing.units import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from markupsafe import Markup, escape
 
+from fem.messages.units import Units
 from postprocess.present.blocks import Block, Formula, as_shown
 from postprocess.present.style import data_uri, house_style, inline_image
 from postprocess.writing.files import write_text
 from postprocess.writing.text import printable
-from postprocess.writing.units import Units
 
 _UNIT = re.compile(r"(?<=\d) (?=%|(?:kNm?|mm|MPa|µm/m|kip|ksi|klf)\b)")
 _SYMBOL = re.compile(

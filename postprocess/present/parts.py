@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from fem.materials.laws import Multilinear
 from fem.materials.material import Material
+from fem.messages.numbers import digits
 from meshes.geometry.shapes import Shape
 from postprocess.present.style import STEEL
-from postprocess.writing.figures import digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from postprocess.writing.units import Units
+from fem.messages.units import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

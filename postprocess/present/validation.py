@@ -6,8 +6,8 @@ from itertools import cycle, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fem.messages.finding import note, warning
 from postprocess.assess.comparison.score import FALLEN, Pair
-from postprocess.assess.finding import note, warning
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.findings import gathered
 from postprocess.assess.sweep.variants import Sweep

@@ -15,13 +15,13 @@ from pydantic import BeforeValidator, PlainSerializer, PlainValidator, TypeAdapt
 from fem.beam.hinges import Hinge
 from fem.design.screening import Screening
 from fem.materials.material import Material
+from fem.messages.units import System
 from fem.presets import Beam, Load
 from fem.problem import LoadPath, Problem
 from fem.solid.options import SolidOptions
 from meshes.geometry.shapes import Shape, Turned
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.steel import read_material, write_material
-from postprocess.writing.units import System
 
 Status = Literal["complete", "stopped", "incomplete"]
 """The load path was followed to its end; the beam could not follow it; or the run was cut off."""

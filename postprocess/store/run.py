@@ -10,6 +10,7 @@ from typing import Self
 
 import numpy as np
 
+from fem.messages.units import Units
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from postprocess.store import tables
@@ -28,7 +29,6 @@ from postprocess.store.migration import upgraded
 from postprocess.store.record import HandValues, Inputs, Record, Rest, Status
 from postprocess.store.tables import BeamForces, Curve, CutForces, DepthHistory, GaugeHistory
 from postprocess.writing.text import csv_cell, one_line
-from postprocess.writing.units import Units
 
 
 @dataclass(frozen=True, eq=False, repr=False)

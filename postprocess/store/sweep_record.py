@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from fem.messages.units import System
 from postprocess.store.measurement import Chord, Corrections
 from postprocess.writing.text import one_line
-from postprocess.writing.units import System
 
 VariantStatus = Literal["complete", "stopped", "failed", "crashed", "pending"]
 """Solved to the end; solved as far as the beam went; refused or ended by an error; lost with its worker;

@@ -20,13 +20,6 @@ def one_line(text: str) -> str:
     return " ".join(printable(text).split())
 
 
-def sentence(text: str) -> str:
-    """A remark with a capital and a full stop. One that starts with a key or a symbol keeps its spelling."""
-    if re.match(r"[a-z]{3,},? (?!=)|a ", text):
-        text = text[0].upper() + text[1:]
-    return text if text.endswith((".", "?")) else text + "."
-
-
 def csv_cell(text: str) -> str:
     """A cell that no spreadsheet evaluates: an apostrophe goes before whatever looks like a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text

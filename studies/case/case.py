@@ -10,6 +10,7 @@ import tomli_w
 from fem.beam.hand import HandCalculation
 from fem.materials.grading import Grading
 from fem.materials.material import Material
+from fem.messages.units import Units
 from fem.presets import Beam, Load
 from fem.problem import LoadPath, Problem
 from fem.section.fibre_section import FibreSection, fibre_section
@@ -18,7 +19,6 @@ from meshes.geometry.forming import Forming
 from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.measurement import MEASUREMENT_FILE, Measurement
-from postprocess.writing.units import Units
 from studies.case.reading.source import Source
 from studies.case.tables.case_file import PRESET_KEYS, CaseTables, ModelName
 
@@ -111,7 +111,7 @@ class Case(SectionCase):
         return "# The case as it was run, with every default filled in.\n" + tomli_w.dumps(self.resolved())
 
     def _repr_html_(self) -> str:
-        from postprocess.assess.finding import note, warning
+        from fem.messages.finding import note, warning
         from postprocess.present.run.notebook import case_html
 
         warnings = (warning("case", text) for text in (*self.warnings, *self.hand.warnings))

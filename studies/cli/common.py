@@ -16,8 +16,8 @@ from postprocess.writing.text import one_line, printable
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from fem.messages.units import Units
     from postprocess.present.blocks import Block
-    from postprocess.writing.units import Units
     from studies.case.case import Case
     from studies.case.tables.units import Quantity
 
@@ -41,7 +41,7 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print the figures as J
 
 def read_case(case: str, settings: Sequence[str] | None, notes: bool = True) -> "Case":
     """Load CASE with its --set options, and show its warnings."""
-    from postprocess.assess.finding import note, warning
+    from fem.messages.finding import note, warning
     from studies.case.loading import load_case
     from studies.case.reading.overrides import parse_settings
 
@@ -82,7 +82,7 @@ def print_json(data: object) -> None:
 
 def show(blocks: Iterable["Block"], units: "Units") -> None:
     """Print text, findings and tables; warnings and notes go to standard error."""
-    from postprocess.assess.finding import Finding
+    from fem.messages.finding import Finding
     from postprocess.present.blocks import Table, as_shown
 
     after_table = False
@@ -96,10 +96,11 @@ def show(blocks: Iterable["Block"], units: "Units") -> None:
         elif not isinstance(block, Finding):
             say(one_line(block.text))
         elif block.tone in ("warning", "note"):
-            warn(block.headline, "Stopped" if block.code == "stopped" else block.tone.capitalize())
+            warn(str(block.headline), "Stopped" if block.code == "stopped" else block.tone.capitalize())
         else:
             colour = {"bad": "red", "good": "green"}.get(block.tone)
-            typer.echo(f"{typer.style(one_line(block.headline), fg=colour)} {one_line(block.text)}".rstrip())
+            headline, text = one_line(str(block.headline)), one_line(str(block.text))
+            typer.echo(f"{typer.style(headline, fg=colour)} {text}".rstrip())
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "l") -> None:

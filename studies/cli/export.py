@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from postprocess.writing.text import one_line, sentence
+from fem.messages.phrase import sentence
+from postprocess.writing.text import one_line
 from studies.cli.common import CaseArgument, SetOption, read_case, say, warn
 
 

@@ -3,12 +3,11 @@
 import math
 from collections.abc import Collection, Iterator
 
+from fem.messages.phrase import kN, kNm, listed, sentence
 from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import Block, Text
 from postprocess.present.parts import section_name
 from postprocess.present.run import tables
-from postprocess.writing.figures import kN, kNm, listed
-from postprocess.writing.text import sentence
 from studies.cli.common import show
 
 _MOST_GAUGES, _MOST_HINGES = 6, 8
@@ -46,7 +45,7 @@ def _blocks(assessment: Assessment) -> Iterator[Block]:
         if finding.code in ("failure", "measured-moment"):
             yield finding
         elif finding.code in ("moment-gain", "screening"):
-            yield Text(finding.headline)
+            yield Text(str(finding.headline))
     if record.buckling:
         modes = [f"{kN(mode.force)} ({mode.kind})" for mode in record.buckling]
         yield Text(f"Elastic buckling of the solid: {listed(modes)}.")

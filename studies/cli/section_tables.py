@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from fem.design.member import MemberCheck
 from fem.design.resistance import DesignForces
 from fem.design.section_checks import Check
+from fem.messages.units import Units
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Amount, Block, Row, Table, Text, tabulate
 from postprocess.present.parts import section_name
 from postprocess.present.section.output import member_figures
 from postprocess.present.section.tables import exact, properties, secant_tables
-from postprocess.writing.units import Units
 
 _SHOWN_ITERATIONS = 30
 

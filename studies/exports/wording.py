@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from postprocess.writing.text import deck_text, sentence
+from fem.messages.phrase import sentence
+from postprocess.writing.text import deck_text
 
 if TYPE_CHECKING:
     from fem.solid.model import SolidModel

@@ -10,6 +10,7 @@ from typing import Any
 from fem.beam.model import BeamForceReader, BeamModel, beam_model
 from fem.beam.solver.stepping import point_of, solve
 from fem.key_loads import KeyLoadSearch
+from fem.messages.finding import Finding
 from fem.problem import Stopped
 from postprocess.assess.capacity import criteria
 from postprocess.read.beam_gauges import BeamGauges, BeamProfiles
@@ -34,8 +35,9 @@ class Journal:
     def update(self, **changes: Any) -> None:
         self.record = replace(self.record, **changes)
 
-    def warn(self, *warnings: str) -> None:
-        self.update(warnings=(*self.record.warnings, *warnings))
+    def warn(self, *warnings: str | Finding) -> None:
+        said = (w if isinstance(w, str) else str(w.headline) for w in warnings)
+        self.update(warnings=(*self.record.warnings, *said))
 
     def at_rest(self, model: str, deflection: float, readings: Sequence[GaugeReading | None]) -> None:
         """Keep the state under the constant loads."""

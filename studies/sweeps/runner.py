@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 
+from fem.messages.phrase import listed
 from meshes.errors import InputError
 from postprocess.assess.sweep.convergence import REFINE_KEY
 from postprocess.assess.sweep.findings import gathered
@@ -20,7 +21,6 @@ from postprocess.store.folder import MemoryStore, Store
 from postprocess.store.record import adapter
 from postprocess.store.sweep_record import Entry, SweepRecord
 from postprocess.sweep_result import SweepResult
-from postprocess.writing.figures import listed
 from postprocess.writing.folders import PROGRAM
 from studies.case.case import Case
 from studies.case.loading import CaseLike, load_case

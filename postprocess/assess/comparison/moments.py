@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.beam.hand import resistance
+from fem.messages.numbers import against, significant
+from fem.messages.phrase import given, kNm
 from postprocess.assess.comparison.chord import chord_of
 from postprocess.assess.comparison.run import chosen_model
 from postprocess.assess.comparison.score import FALLEN, LoadCurve, Pair, Score, score
 from postprocess.store.measurement import Chord, Measurement
 from postprocess.store.run import StoredRun
-from postprocess.writing.figures import against, given, kNm, significant
 from postprocess.writing.names import plain
 
 

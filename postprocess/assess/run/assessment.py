@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from fem.messages.finding import Finding, note, warning
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.overlay import compare
 from postprocess.assess.comparison.result import Comparison
-from postprocess.assess.finding import Finding, note, warning
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.findings import findings
 from postprocess.assess.run.overstrength import Overstrength, overstrength

@@ -5,26 +5,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fem.messages.finding import Finding
+from fem.messages.numbers import against, number, percent, strain_percent
+from fem.messages.phrase import MPa, given, kN, kNm, listed, mm
 from postprocess.assess.capacity import first_leg, has_fallen
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.result import Comparison
-from postprocess.assess.finding import Finding
 from postprocess.assess.run.figures import NAMES, Figures
 from postprocess.assess.run.overstrength import Overstrength, why_it_differs
 from postprocess.assess.run.screening import screened
 from postprocess.assess.run.states import NO_FORCE, States, models_at
-from postprocess.writing.figures import (
-    MPa,
-    against,
-    given,
-    kN,
-    kNm,
-    listed,
-    mm,
-    number,
-    percent,
-    strain_percent,
-)
 
 
 def findings(

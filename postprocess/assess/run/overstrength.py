@@ -16,16 +16,17 @@ import numpy as np
 from fem.beam.hand import mechanism, resistance
 from fem.materials.laws import Ideal
 from fem.materials.material import Material
+from fem.messages.finding import Finding
+from fem.messages.numbers import strain_percent
+from fem.messages.phrase import MPa, kN, listed, mm
 from fem.problem import Action, AnyLoad, PointLoad
 from fem.section.capacity import MAX_EDGE_STRAIN
 from fem.section.shear import shear_distribution
 from meshes.arrays import Floats
 from postprocess.assess.capacity import first_leg, forces_carried
-from postprocess.assess.finding import Finding
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.gain import section_moment
 from postprocess.store.record import Inputs
-from postprocess.writing.figures import MPa, kN, listed, mm, strain_percent
 
 _NEGLIGIBLE = 5e-4  # of F_pl
 _DISTINCT = 1.005  # a peak this close to the plastic load needs no account of its own

@@ -13,10 +13,10 @@ import numpy as np
 
 from fem.design.member_buckling import rolled_reduction
 from fem.design.screening import Screening
+from fem.messages.finding import Finding
+from fem.messages.phrase import kN, listed
 from postprocess.assess.capacity import first_leg, forces_carried, has_fallen
-from postprocess.assess.finding import Finding
 from postprocess.assess.run.figures import Figures
-from postprocess.writing.figures import kN, listed
 
 MARGIN = 0.95  # of F_pl: an estimate of the real member that is closer than this is within its own error
 _STOCKY = 3.0  # F_cr over F_pl

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.messages.phrase import kN, mm
 from postprocess.assess.capacity import first_leg, forces_carried, has_fallen
 from postprocess.assess.run.figures import Figures
-from postprocess.writing.figures import kN, mm
 
 NO_FORCE = 2e-3  # of the largest force
 

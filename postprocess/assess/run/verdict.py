@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from postprocess.assess.finding import Finding, Tone
+from fem.messages.finding import Finding, Tone
+from fem.messages.numbers import against, percent
+from fem.messages.phrase import kN
 from postprocess.assess.run.figures import NAMES, Figures
 from postprocess.assess.run.screening import FailureLoad, at, reach
-from postprocess.writing.figures import against, kN, percent
 
 UNSAFE = 0.97  # of the hand value; closer than this is within the error of the mesh
 BEAM_THEORY = "beam-theory"

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from postprocess.assess.finding import Finding, warning
+from fem.messages.finding import Finding, warning
+from fem.messages.numbers import percent
+from fem.messages.phrase import MPa, given, kN
 from postprocess.assess.run.figures import NAMES, Figures
 from postprocess.assess.run.screening import FailureLoad
 from postprocess.assess.run.verdict import Verdict
-from postprocess.writing.figures import MPa, given, kN, percent
 
 LARGE_STRAIN = 0.05  # engineering and true stress differ by as much
 LARGE_ROTATION = 0.1  # rad; lever arms are then off by about one per cent

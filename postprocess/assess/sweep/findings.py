@@ -6,14 +6,15 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from postprocess.assess.finding import Finding, note, warning
+from fem.messages.finding import Finding, note, warning
+from fem.messages.numbers import counted
+from fem.messages.phrase import listed
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.run.verdict import BEAM_THEORY, CLAIMS, Verdict
 from postprocess.assess.sweep.convergence import Convergence, convergence, is_mesh_study
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.series import Line, lines, main_axis, stretches
 from postprocess.assess.sweep.variants import Sweep, Variant
-from postprocess.writing.figures import counted, listed
 
 _MOST_LINES = 8
 _CLOSE = 0.25  # of their value

@@ -98,7 +98,7 @@ class Solved:
 
 def condense(assessment: Assessment, hardening_gain: float | None) -> Solved:
     """All that a study reports of a result."""
-    run, warnings = assessment.run, tuple(warning.headline for warning in assessment.warnings)
+    run, warnings = assessment.run, tuple(str(warning.headline) for warning in assessment.warnings)
     record, inputs, imperfection = run.record, run.inputs, run.inputs.options.imperfection
     traces = {model: _trace(run, model) for model in run.capacities}
     outcome = Outcome(

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from fem.messages.phrase import listed
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.store.sweep_record import Axis
-from postprocess.writing.figures import listed
 
 _Item = TypeVar("_Item")
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from fem.messages.phrase import sentence
+from fem.messages.units import Units
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.outcome import Outcome, Solved, Trace
 from postprocess.store.folder import Store
@@ -17,8 +19,6 @@ from postprocess.store.sweep_folder import (
     solved_file,
 )
 from postprocess.store.sweep_record import Axis, Entry, SweepRecord, VariantStatus
-from postprocess.writing.text import sentence
-from postprocess.writing.units import Units
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fem.messages.numbers import counted
+from fem.messages.phrase import listed
+from fem.messages.units import Units
 from meshes.arrays import Floats
 from postprocess.assess.run.assessment import Assessment
 from postprocess.assess.run.figures import Figures
@@ -20,9 +23,7 @@ from postprocess.present.pictures.pictures import mode_title
 from postprocess.present.scene import Field, magnification, mode_size
 from postprocess.present.style import COLOURS
 from postprocess.store.record import Inputs
-from postprocess.writing.figures import counted, listed
 from postprocess.writing.text import one_line
-from postprocess.writing.units import Units
 
 Json = dict[str, Any]
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from postprocess.assess.finding import Finding
+from fem.messages.finding import Finding
+from fem.messages.numbers import counted
 from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import as_shown, beyond
 from postprocess.present.explore.content import content
 from postprocess.present.pages import page_text
 from postprocess.store.folder import EXPLORE_FILE, REPORT_FILE
-from postprocess.writing.figures import counted
 from postprocess.writing.files import write_text
 
 LARGEST = 50_000_000  # bytes

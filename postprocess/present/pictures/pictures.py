@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.messages.numbers import strain_percent
+from fem.messages.phrase import MPa, given, kN
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.states import State, States, state_at
 from postprocess.present.blocks import Amount, Rendering
 from postprocess.present.scene import YIELDED, Field, Order, Picture, Scale, Scene
 from postprocess.store.record import BucklingLoad
-from postprocess.writing.figures import MPa, given, kN, strain_percent
 
 MOST_MODES = 6
 _TITLES: dict[Field, str] = {

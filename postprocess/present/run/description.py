@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem.materials.laws import Multilinear
+from fem.messages.numbers import counted, percent, significant
+from fem.messages.phrase import given, kN, kNm, listed, mm
 from fem.problem import Action, AnyLoad, LineLoad, Problem, Support
 from fem.section.properties import section_properties
 from postprocess.assess.run.figures import Figures
 from postprocess.present.parts import constants, dimensions, section_name
 from postprocess.store.record import Inputs
 from postprocess.store.steel import Tabulated
-from postprocess.writing.figures import counted, given, kN, kNm, listed, mm, percent, significant
 
 Entry = tuple[str, str]
 _MOST_LISTED = 12
@@ -28,7 +29,7 @@ def outline(inputs: Inputs) -> str:
     return " · ".join(
         (
             section_name(inputs.section_name, inputs.shape),
-            f"{' + '.join(bays) if len(bays) < 5 else f'{len(bays)} spans'} on "
+            f"{' + '.join(map(str, bays)) if len(bays) < 5 else f'{len(bays)} spans'} on "
             + listed([counted(count, f"{kind} support") for kind, count in supports.items()]),
             listed(
                 [kind if kind == "self-weight" else counted(count, kind) for kind, count in loads.items()]
@@ -62,7 +63,7 @@ def input_entries(run: Figures) -> Iterator[Entry]:
     yield "Supports", "; ".join(map(_support, inputs.problem.supports))
     yield "Loads", _loads(inputs)
     yield "Load path", _path(inputs)
-    if flaws := list(inputs.options.imperfection.described(given)):
+    if flaws := list(inputs.options.imperfection.described(lambda length: str(given(length)))):
         yield "Imperfections", "; ".join(flaws)
     if math.isfinite(hand.F_pl):
         by_hand = (
@@ -123,7 +124,7 @@ def _loads(inputs: Inputs) -> str:
 
 
 def _load(load: AnyLoad, action: Action, inputs: Inputs) -> str:
-    size, where = kNm(load.value) if action.My else kN(load.value), f"at x = {given(action.start)}"
+    size, where = str(kNm(load.value) if action.My else kN(load.value)), f"at x = {given(action.start)}"
     if not action.concentrated:
         size, where = f"{kN(1e3 * load.value)}/m", f"from x = {given(action.start)} to {given(action.end)}"
     how = ""
@@ -144,7 +145,7 @@ def _path(inputs: Inputs) -> str:
     levels = [given(t) if path.control == "travel" else kN(t) for t in path.targets[:_MOST_LISTED]]
     more = f" and {len(path.targets) - _MOST_LISTED} more" * (len(path.targets) > _MOST_LISTED)
     each = " per leg" * (len(path.targets) > 1)
-    return f"{path.control} 0 → {' → '.join(levels)}{more}, in {counted(path.steps, 'step')}{each}"
+    return f"{path.control} 0 → {' → '.join(map(str, levels))}{more}, in {counted(path.steps, 'step')}{each}"
 
 
 def assumptions(inputs: Inputs) -> Iterator[Entry]:

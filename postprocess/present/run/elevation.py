@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.beam.load_height import level
+from fem.messages.numbers import digits, significant
 from fem.problem import Action, Support
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.states import State, models_at
@@ -13,7 +14,6 @@ from postprocess.present.blocks import Plot
 from postprocess.present.run.plots import MOST_CUTS
 from postprocess.present.style import COLOURS, LINES, PALETTE, STEEL, figure, legend
 from postprocess.store.record import Inputs
-from postprocess.writing.figures import digits, significant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from postprocess.assess.finding import Finding
+from fem.messages.finding import Finding
+from fem.messages.units import Units
 from postprocess.assess.run.assessment import Assessment
 from postprocess.assess.run.figures import Figures
 from postprocess.present.blocks import Block, Entries, Plot
@@ -15,7 +16,6 @@ from postprocess.present.run.page import opening
 from postprocess.present.style import convert, house_style
 from postprocess.store.folder import MemoryStore
 from postprocess.store.record import HandValues, Inputs, Record
-from postprocess.writing.units import Units
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
+from fem.messages.finding import Finding
 from meshes.errors import InputError
 from postprocess.assess.capacity import DEFINITIONS
-from postprocess.assess.finding import Finding
 from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import Block, Entries, Heading, Link, Text, beyond, under
 from postprocess.present.comparison import comparison_blocks

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fem.messages.phrase import given, kN
 from meshes.arrays import Floats
 from postprocess.assess.run.assessment import Assessment
 from postprocess.assess.run.figures import Figures, force_over_deflection
@@ -14,7 +15,6 @@ from postprocess.present.comparison import draw_readings
 from postprocess.present.parts import draw_section
 from postprocess.present.style import COLOURS, GUIDE, LINES, PALETTE, figure, legend, panels
 from postprocess.store.record import Inputs
-from postprocess.writing.figures import given, kN
 from postprocess.writing.text import plot_label
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from fem.messages.finding import Finding, note, warning
 from meshes.meshing.hexahedra import HexMesh
-from postprocess.assess.finding import Finding, note, warning
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.screening import limits, screened
 from postprocess.assess.run.warnings import stored_warning
@@ -40,7 +40,7 @@ def terminal_blocks(preview: Preview) -> Iterator[Block]:
     yield Text(description.outline(run.inputs))
     shown = [entry for entry in description.input_entries(run) if entry[0] in ("Load path", "By hand")]
     yield from (Text(f"{name}: {text}.") for name, text in shown)
-    yield from (Text(finding.headline) for finding in screened(run))
+    yield from (Text(str(finding.headline)) for finding in screened(run))
     yield from (Text(f"{name}: {text}.") for name, text in _cost(preview))
     yield from _remarks(run)
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fem.messages.numbers import number
+from fem.messages.phrase import mm
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
 from postprocess.assess.run.overstrength import Overstrength, tool_of
 from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Amount, Cell, Row, Table, tabulate
-from postprocess.writing.figures import mm, number
 from postprocess.writing.text import one_line
 
 _READINGS = (

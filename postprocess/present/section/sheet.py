@@ -8,8 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from fem.materials.grading import TemperatureProfile
+from fem.messages.finding import note, warning
+from fem.messages.numbers import against, digits
+from fem.messages.phrase import given, kN, kNm, sentence
+from fem.messages.units import Units
 from fem.section.bands import area_bands, has_bands, stress_bands
-from postprocess.assess.finding import note, warning
 from postprocess.assess.section import DesignChecks, SectionAnalysis
 from postprocess.present.blocks import Block, Formula, Heading, Row, Table, Text, tabulate, under
 from postprocess.present.pages import write_page
@@ -17,9 +20,6 @@ from postprocess.present.parts import constants, dimensions, section_name
 from postprocess.present.section import sheet_lines, sheet_plots
 from postprocess.present.section.member_lines import member_lines
 from postprocess.present.section.tables import exact, properties, remarks, secant_tables
-from postprocess.writing.figures import against, digits, given, kN, kNm
-from postprocess.writing.text import sentence
-from postprocess.writing.units import Units
 
 _SHOWN_ITERATIONS = 12
 

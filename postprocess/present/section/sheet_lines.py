@@ -14,12 +14,12 @@ from fem.design.resistance import (
     sheared_throughout,
 )
 from fem.design.section_checks import SHAPE_FACTOR_CAP, Check, Design
+from fem.messages.numbers import digits
+from fem.messages.units import Units
 from fem.section.axes import on_its_side, unturned
 from fem.section.properties import section_properties
 from meshes.geometry.shapes import Channel, Circle, HollowRectangle, IShape, Rectangle, Shape, Tube
 from postprocess.assess.section import SectionAnalysis
-from postprocess.writing.figures import digits
-from postprocess.writing.units import Units
 
 _SYMBOL = re.compile(r"\{(.+?)\}")
 _GIVEN_IN = {"A": "mm²", "W": "mm³", "I": "mm⁴", "f": "MPa", "N": "kN", "M": "kNm", "γ": "", "ε": ""}

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.materials.material import Material
+from fem.messages.numbers import digits
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Plot
 from postprocess.present.parts import draw_section
 from postprocess.present.style import COLOURS, PALETTE, figure, legend
-from postprocess.writing.figures import digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from postprocess.assess.finding import Finding, note
+from fem.messages.finding import Finding, note
+from fem.messages.numbers import digits
 from postprocess.assess.run.warnings import stored_warning
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Amount, Block, Row, Text, tabulate
-from postprocess.writing.figures import digits
 
 
 def exact(value: float | None, unit: str = "", count: int = 5) -> Amount:

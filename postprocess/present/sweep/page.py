@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from fem.messages.finding import Finding
+from fem.messages.numbers import counted
 from postprocess.assess.capacity import DEFINITIONS
-from postprocess.assess.finding import Finding
 from postprocess.assess.run.verdict import UNSAFE
 from postprocess.assess.sweep.convergence import convergence
 from postprocess.assess.sweep.findings import findings, remarks, standing
@@ -14,7 +15,6 @@ from postprocess.present.blocks import Block, Entries, under
 from postprocess.present.pages import write_page
 from postprocess.present.sweep import plots, tables
 from postprocess.store.folder import REPORT_FILE
-from postprocess.writing.figures import counted
 
 _MOST_ROWS, _MOST_REMARKS = 150, 30
 _CARRIED = (

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
+from fem.messages.units import Units
 from postprocess.assess.sweep.convergence import Convergence
 from postprocess.assess.sweep.findings import error_percent
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.present.blocks import Amount, Row, Table, tabulate
-from postprocess.writing.units import Units
 
 
 def variant_tables(sweep: Sweep, variants: Sequence[Variant]) -> list[Table]:

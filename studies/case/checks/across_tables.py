@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fem.materials.material import Material
+from fem.messages.phrase import listed
 from fem.problem import LoadPath, Problem
-from postprocess.writing.figures import listed
 from studies.case.reading.faults import Fault
 from studies.case.reading.overrides import Overridden
 from studies.case.tables.case_file import CaseTables

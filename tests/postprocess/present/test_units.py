@@ -5,10 +5,10 @@ import re
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from fem.messages.units import Units
 from postprocess import load_result
 from postprocess.present.blocks import Amount, as_shown, tabulate
 from postprocess.present.style import figure, inline_image
-from postprocess.writing.units import Units
 from studies.case.reading.source import EXAMPLES
 
 US = Units("US", ("a 5 kN cell", "mm"))

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from postprocess.assess.finding import Finding
+from fem.messages.finding import Finding
+from fem.messages.units import Units
 from postprocess.present.blocks import Entries, Formula, Heading, Table, Text
 from postprocess.present.pages import write_page
 from postprocess.present.style import figure, house_style, inline_image
 from postprocess.writing.files import csv_text, replacing
 from postprocess.writing.text import deck_text, file_name, plot_label
-from postprocess.writing.units import Units
 
 
 @pytest.mark.parametrize("text", ["=SUM(A1)", "+1+1", "-2+3", "@x", "\t=1", " =1"])

@@ -10,9 +10,9 @@ import sys
 import pytest
 
 from fem.materials.grades import grade
+from fem.messages.units import Units
 from postprocess.present.section import sheet_lines
 from postprocess.present.section.member_lines import member_lines
-from postprocess.writing.units import Units
 from studies import analyse_section
 
 BAR = '[section]\nshape = "rectangle"\nb = 20\nh = "10 cm"\n'

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fem.messages.units import Units
 from meshes.errors import InputError
 from postprocess.assess.comparison.overlay import compare_curves
 from postprocess.assess.comparison.run import RunCurves
@@ -21,7 +22,6 @@ from postprocess.store.measurement import (
     load_measurement,
     save_measurement,
 )
-from postprocess.writing.units import Units
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
+from fem.messages.numbers import against, significant
 from fem.presets import Load, expand
 from postprocess import load_result
 from postprocess.assess.run.overstrength import lever_gain
 from postprocess.assess.run.states import choose_states, models_at
-from postprocess.writing.figures import against, significant
 from studies import load_case, run
 
 

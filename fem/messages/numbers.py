@@ -1,7 +1,7 @@
-"""Figures as they stand in a sentence or a table. Arguments are in N, mm and plain ratios."""
+"""Numbers without a unit, as they stand in a sentence or a table."""
 
 import math
-from collections.abc import Sequence
+import re
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -33,25 +33,16 @@ def significant(value: float, digits: int = 3) -> str:
     return f"{value:z.{min(max(digits - 1 - exponent, 0), 6) if value else 0}f}".replace("-", "−")
 
 
-def kN(force: float, digits: int = 4) -> str:
-    return f"{significant(force / 1e3, digits)} kN"
-
-
-def kNm(moment: float) -> str:
-    return f"{significant(moment / 1e6, 4)} kNm"
-
-
-def mm(length: float, digits: int = 3) -> str:
-    return f"{significant(length, digits)} mm"
-
-
-def given(length: float) -> str:
-    """A length from the case, with the digits that it has."""
-    return f"{length:zg} mm".replace("-", "−")
-
-
-def MPa(stress: float) -> str:
-    return f"{stress:z.0f} MPa".replace("-", "−")
+def rescaled(value: float, text: str, factor: float) -> str:
+    """`value * factor` as the shortest number that is as precise as `text`, so that 344.7 MPa is 50 ksi."""
+    figures = re.sub(r"[e·].*|[^0-9]", "", text).lstrip("0")
+    if not figures:
+        return "0"
+    count = max(len(figures), 3)
+    slack = factor * 10 ** (math.floor(math.log10(abs(value))) + 1 - count) / 2
+    value *= factor
+    fits = (n for n in range(1, count) if abs(float(f"{value:.{n}g}") - value) <= slack)
+    return digits(float(f"{value:.{next(fits, count)}g}"), count)
 
 
 def percent(share: float) -> str:
@@ -70,12 +61,5 @@ def against(value: float, reference: float) -> str:
     return "equal to" if abs(share) < 5e-4 else f"{percent(abs(share))} {'above' if share > 0 else 'below'}"
 
 
-def listed(words: Sequence[str], most: int | None = None) -> str:
-    """As in "a, b and c"; more than `most` are cut short."""
-    if most is not None and len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
-
-
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

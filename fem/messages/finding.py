@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from postprocess.writing.text import sentence
+from fem.messages.phrase import Words, sentence
 
 Tone = Literal["plain", "good", "bad", "warning", "note"]
 
@@ -13,16 +13,16 @@ class Finding:
     """A sentence, and the figures behind it. The wording may change between versions; `code` does not."""
 
     code: str
-    headline: str
-    text: str = ""
+    headline: Words
+    text: Words = ""
     tone: Tone = "plain"
 
 
-def warning(code: str, text: str) -> Finding:
+def warning(code: str, words: Words) -> Finding:
     """What may make a figure wrong."""
-    return Finding(code, sentence(text), tone="warning")
+    return Finding(code, sentence(words), tone="warning")
 
 
-def note(text: str) -> Finding:
+def note(words: Words) -> Finding:
     """How the input was understood."""
-    return Finding("note", sentence(text), tone="note")
+    return Finding("note", sentence(words), tone="note")

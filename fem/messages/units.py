@@ -1,13 +1,11 @@
-"""The units that a reader sees. All text is composed in SI, stored warnings too, and converted as a whole."""
+"""The units that a reader sees. Everything is computed in N and mm, and converted as it becomes text."""
 
-import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Protocol
 
-from postprocess.writing.figures import digits
-from postprocess.writing.text import one_line
+from fem.messages.numbers import rescaled
 
 System = Literal["SI", "US"]
 
@@ -43,6 +41,10 @@ _LABEL = re.compile(rf"(?<=, ){_UNIT}$")
 _ADVICE = re.compile(rf'write "{_NUMBER} ')
 
 
+class _Writable(Protocol):
+    def written(self, units: "Units") -> str: ...
+
+
 @dataclass(frozen=True)
 class Units:
     """`verbatim` is the user's own text, such as a title or a gauge's name, which is never converted."""
@@ -70,15 +72,18 @@ class Units:
         unit = _LABEL.search(label)
         return _UNITS[unit[0]][0] / self.size(unit[0]) if unit else 1.0
 
-    def text(self, text: str) -> str:
-        """With each quantity, and the unit that ends a label. Advice on how to write a number stays."""
+    def text(self, words: str | _Writable) -> str:
+        """The one place where `Words` become text."""
+        if not isinstance(words, str):
+            return words.written(self)
+        text = words
         if self.system == "SI" or _ADVICE.search(text):
             return text
         return self._pattern.sub(self._converted, text)
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        forms = {form for text in self.verbatim for form in (text, one_line(text))}
+        forms = {form for text in self.verbatim for form in (text, " ".join(text.split()))}
         own = [form for form in forms if re.search(_QUANTITY, form) or _LABEL.search(form)]
         kept = [*map(re.escape, sorted(own, key=len, reverse=True)), '"[^"]*"', "“[^”]*”", "`[^`]*`"]
         return re.compile("|".join([*kept, _QUANTITY, f"(?P<label>{_LABEL.pattern})"]))
@@ -94,12 +99,7 @@ class Units:
 
 
 def _scaled(number: str, factor: float) -> str:
-    """The shortest number that the rounding of the given one allows, so that 344.7 MPa is 50 ksi again."""
-    value = float(number.replace("−", "-"))
-    if not value:
-        return "0"
-    count = max(len(re.sub(r"e.*|\D", "", number).lstrip("0")), 3)
-    slack = factor * 10 ** (math.floor(math.log10(abs(value))) + 1 - count) / 2
-    value *= factor
-    fits = (n for n in range(1, count) if abs(float(f"{value:.{n}g}") - value) <= slack)
-    return digits(float(f"{value:.{next(fits, count)}g}"), count)
+    return rescaled(float(number.replace("−", "-")), number, factor)
+
+
+SI = Units()
