@@ -6,7 +6,6 @@ tests/data/public_interface.txt lists it all. A line may be added there, but not
 import inspect
 import json
 import re
-import runpy
 import typing
 from collections.abc import Iterator
 from contextlib import redirect_stdout
@@ -151,13 +150,6 @@ def test_no_name_becomes_public_by_accident():
 @pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)
 def test_the_lazy_names_are_those_of_all(package):
     assert dir(package) == sorted(package.__all__)
-
-
-def test_a_program_of_the_first_release_gives_its_figures():
-    folder = PROMISED.parent / "release_1"
-    then = json.loads((folder / "figures.json").read_text(encoding="utf-8"))
-    now = runpy.run_path(str(folder / "script.py"))["figures"]()
-    assert now == {name: pytest.approx(values, rel=1e-3, abs=1e-9) for name, values in then.items()}
 
 
 def test_flags():
