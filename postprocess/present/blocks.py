@@ -1,4 +1,4 @@
-"""What pages and the terminal are made of. Blocks are composed in SI; `as_shown` makes them ready to set."""
+"""What pages and the terminal are made of. Blocks hold words and amounts; `as_shown` makes text of them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from fem.messages.finding import Finding
 from fem.messages.numbers import digits, number
-from fem.messages.phrase import Phrase, Quantity, Unit
+from fem.messages.phrase import Phrase, Quantity, Unit, Words
 from fem.messages.units import Units
 from postprocess.present.scene import Picture
 from postprocess.writing.text import printable
@@ -50,21 +50,21 @@ class Formula(str):
     """Text in which "_" starts a subscript."""
 
 
-Cell = str | Amount
+Cell = Words | Amount
 Row = Mapping[Any, Any]
 """Cells by the title of their column; None leaves one empty."""
 
 
 @dataclass(frozen=True)
 class Heading:
-    text: str
+    text: Words
     level: int = 2
     bad: bool = False
 
 
 @dataclass(frozen=True)
 class Text:
-    text: str
+    text: Words
     muted: bool = False
 
 
@@ -73,17 +73,17 @@ class Link:
     """Leads to a file beside the page."""
 
     file: str
-    text: str
+    text: Words
 
 
 @dataclass(frozen=True)
 class Table:
     """A row of one cell heads the rows below it. `spans` stand above the header: title and columns."""
 
-    header: Sequence[str]
+    header: Sequence[Words]
     rows: Sequence[Sequence[Cell]]
-    caption: str = ""
-    spans: Sequence[tuple[str, int]] = ()
+    caption: Words = ""
+    spans: Sequence[tuple[Words, int]] = ()
     right: Sequence[bool] = ()
     style: str = ""
 
@@ -92,23 +92,23 @@ class Table:
 class Entries:
     """Names, each with a text."""
 
-    rows: Sequence[tuple[str, str]]
+    rows: Sequence[tuple[str, Words]]
 
 
 @dataclass(frozen=True)
 class Plot:
-    """An axis whose label, or else the title over it, ends in a unit is shown in the reader's units."""
+    """The figure is drawn in the reader's units already."""
 
     figure: "Figure"
-    caption: str = ""
+    caption: Words = ""
 
 
 @dataclass(frozen=True)
 class Rendering:
     """A 3D picture. `ticks` label the edges of its scale's bands."""
 
-    title: str
-    caption: str
+    title: Words
+    caption: Words
     picture: Picture
     ticks: Sequence[Amount]
 
@@ -120,6 +120,11 @@ def under(heading: str, blocks: Iterable[Block]) -> list[Block]:
     """The blocks under a heading; nothing if there are none."""
     blocks = list(blocks)
     return [Heading(heading), *blocks] if blocks else []
+
+
+def with_unit(name: Words, unit: str) -> Words:
+    """A label such as "force, kN"; the name alone for a plain number."""
+    return name + ", " + Unit(unit) if unit else name
 
 
 def beyond(lead: Iterable[Finding], remarks: Iterable[Finding]) -> list[Finding]:
@@ -162,7 +167,9 @@ def as_shown(block: Block, units: Units) -> Any:
         if isinstance(part, Phrase | Quantity | Unit):
             return printable(units.text(part))
         if isinstance(part, str):
-            return type(part)(units.text(printable(part)))
+            return type(part)(printable(units.text(part)))
+        if isinstance(part, Words):
+            return printable(units.text(part))
         return [shown(each) for each in part] if isinstance(part, list | tuple) else part
 
     if isinstance(block, Table) and not block.right:

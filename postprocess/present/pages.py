@@ -7,6 +7,7 @@ from pathlib import Path
 
 from markupsafe import Markup, escape
 
+from fem.messages.phrase import Words
 from fem.messages.units import Units
 from postprocess.present.blocks import Block, Formula, as_shown
 from postprocess.present.style import data_uri, house_style, inline_image
@@ -20,14 +21,14 @@ _SYMBOL = re.compile(
 _SUBSCRIPT = re.compile(r"_(\w+(?:,\w+)?)", re.ASCII)
 
 
-def write_page(path: Path, title: str, subtitle: str, blocks: Iterable[Block], units: Units) -> Path:
+def write_page(path: Path, title: str, subtitle: Words, blocks: Iterable[Block], units: Units) -> Path:
     """Write a page, whole or not at all."""
     write_text(path, page_text("page.html", title, subtitle, blocks, units))
     return path
 
 
 def page_text(
-    template: str, title: str, subtitle: str, blocks: Iterable[Block], units: Units, **more: object
+    template: str, title: str, subtitle: Words, blocks: Iterable[Block], units: Units, **more: object
 ) -> str:
     """`blocks` is consumed in the house style, so it may draw lazily. `more` is for the template."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -37,7 +38,7 @@ def page_text(
     with house_style():
         return templates.get_template(template).render(
             title=printable(title),
-            subtitle=units.text(printable(subtitle)),
+            subtitle=printable(units.text(subtitle)),
             blocks=((type(block).__name__, as_shown(block, units)) for block in blocks),
             version=version("plastibeam"),
             typeset=typeset,

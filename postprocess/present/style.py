@@ -1,4 +1,8 @@
-"""One look for every plot. Figures are made without pyplot, so they need no display and do not pile up."""
+"""One look for every plot. Figures are made without pyplot, so they need no display and do not pile up.
+
+A figure's data are in kN, mm and MPa, but it is drawn in the reader's units: `label_axes` sets the labels and
+ticks, and `units.text(words)` gives the text of a title, a legend or an annotation.
+"""
 
 import base64
 import io
@@ -10,12 +14,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem.messages.units import Units
+from fem.messages.units import SI, Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
     from matplotlib.figure import Figure
+    from matplotlib.ticker import Locator
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; the dashes do so in grey print.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666", "#000000")
@@ -90,14 +95,49 @@ def legend(drawn: "Figure", title: str | None = None) -> None:
         )
 
 
+def label_axes(
+    axes: "Axes", units: Units, x: tuple[str, str] | None = None, y: tuple[str, str] | None = None
+) -> None:
+    """Label axes from a name and the SI unit of their data, as in `x=("deflection", "mm")`."""
+    for axis, label in ((axes.xaxis, x), (axes.yaxis, y)):
+        if label:
+            name, unit = label
+            axis.set_label_text(f"{name}, {units.name(unit)}" if unit else name)
+            scale_ticks(axis, unit, units)
+
+
+def scale_ticks(axis: "Axis", unit: str, units: Units, locator: "Locator | None" = None) -> None:
+    """Ticks at round numbers of the reader's unit, or where `locator` puts them. The data stay in `unit`."""
+    from matplotlib.ticker import AutoLocator, Locator
+
+    factor = SI.size(unit) / units.size(unit)
+    if factor == 1:
+        if locator:
+            axis.set_major_locator(locator)
+        return
+    shown = locator or AutoLocator()
+    shown.set_axis(axis)
+
+    class Scaled(Locator):
+        def __call__(self) -> Any:
+            return np.divide(shown.tick_values(*np.multiply(axis.get_view_interval(), factor)), factor)
+
+    axis.set_major_locator(Scaled())
+    axis.set_major_formatter(lambda value, _: f"{value * factor:zg}".replace("-", "−"))
+
+
 def convert(drawn: "Figure", units: Units) -> None:
-    """Put a figure's ticks and words into the reader's units. Its data stay as they are."""
+    """For a figure whose labels are composed in SI, without `label_axes`."""
     from matplotlib.text import Text
 
     if units.system != "SI":
         for axes in drawn.axes:
-            _rescale(axes.xaxis, units.factor(axes.get_xlabel()))
-            _rescale(axes.yaxis, units.factor(axes.get_ylabel() or axes.get_title("left")))
+            for axis, label in (
+                (axes.xaxis, axes.get_xlabel()),
+                (axes.yaxis, axes.get_ylabel() or axes.get_title("left")),
+            ):
+                if units.factor(label) != 1:
+                    scale_ticks(axis, label.rpartition(", ")[2], units)
         for text in set(drawn.findobj(Text)):
             text.set_text(units.text(text.get_text()))
 
@@ -111,19 +151,6 @@ def inline_image(drawn: "Figure", units: Units) -> str:
     buffer = io.BytesIO()
     drawn.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return data_uri(buffer.getvalue(), "image/svg+xml")
-
-
-def _rescale(axis: "Axis", factor: float) -> None:
-    """Ticks at round numbers of another unit."""
-    from matplotlib.ticker import AutoLocator
-
-    class Scaled(AutoLocator):
-        def tick_values(self, vmin: float, vmax: float) -> Any:
-            return np.divide(super().tick_values(vmin * factor, vmax * factor), factor)
-
-    if factor != 1:
-        axis.set_major_locator(Scaled())
-        axis.set_major_formatter(lambda value, _: f"{value * factor:zg}".replace("-", "−"))
 
 
 def data_uri(content: bytes, media_type: str = "image/png") -> str:

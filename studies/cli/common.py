@@ -92,7 +92,7 @@ def show(blocks: Iterable["Block"], units: "Units") -> None:
         after_table = isinstance(block, Table)
         if isinstance(block, Table):
             rows = ([*map(str, row)] for row in block.rows)
-            print_table(block.header, rows, "".join("lr"[right] for right in block.right))
+            print_table([*map(str, block.header)], rows, "".join("lr"[right] for right in block.right))
         elif not isinstance(block, Finding):
             say(one_line(block.text))
         elif block.tone in ("warning", "note"):
