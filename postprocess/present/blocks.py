@@ -6,10 +6,11 @@ from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from fem.messages.finding import Finding
+from fem.messages.finding import Finding, warning
 from fem.messages.numbers import digits, number
-from fem.messages.phrase import Phrase, Quantity, Unit, Words
+from fem.messages.phrase import Unit, Words
 from fem.messages.units import Units
+from postprocess.assess.run.assessment import Assessment
 from postprocess.present.scene import Picture
 from postprocess.writing.text import printable
 
@@ -50,6 +51,10 @@ class Formula(str):
     """Text in which "_" starts a subscript."""
 
 
+class Alarm(str):
+    """The word in a cell that says that something is wrong, which a page sets in red."""
+
+
 Cell = Words | Amount
 Row = Mapping[Any, Any]
 """Cells by the title of their column; None leaves one empty."""
@@ -63,7 +68,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Text:
+class Paragraph:
     text: Words
     muted: bool = False
 
@@ -113,7 +118,7 @@ class Rendering:
     ticks: Sequence[Amount]
 
 
-Block = Heading | Text | Link | Finding | Table | Entries | Plot | Rendering
+Block = Heading | Paragraph | Link | Finding | Table | Entries | Plot | Rendering
 
 
 def under(heading: str, blocks: Iterable[Block]) -> list[Block]:
@@ -127,29 +132,35 @@ def with_unit(name: Words, unit: str) -> Words:
     return name + ", " + Unit(unit) if unit else name
 
 
-def beyond(lead: Iterable[Finding], remarks: Iterable[Finding]) -> list[Finding]:
-    """The remarks that do not repeat what a page leads with."""
-    said = " ".join(f"{finding.headline} {finding.text}" for finding in lead)
-    return [remark for remark in remarks if str(remark.headline) not in said]
+def beyond_lead(assessment: Assessment) -> list[Finding]:
+    """The remarks that a page's lead has not made. It has the verdict, and the lowest limit below Fpl."""
+    said = [
+        warning(limit.code, limit.text)
+        for limit in assessment.limits[:1]
+        if assessment.verdict is None or limit.force < assessment.run.hand.F_pl
+    ]
+    return [remark for remark in assessment.remarks if remark.code != "unsafe" and remark not in said]
 
 
-def tabulate(rows: Iterable[Row | str], caption: str = "", style: str = "") -> list[Table]:
+def tabulate(
+    rows: Iterable[Row | Words], caption: Words = "", style: str = "", units_in_rows: bool = False
+) -> list[Table]:
     """The table of rows that map each column's title, or its span and title, to a cell; none without rows.
 
-    Titles get the unit of their amounts, unless the rows name units under an empty title. A column with
-    nothing in it is left out.
+    Titles get the unit of their amounts, unless the rows name their own. A column with nothing in it is left
+    out.
     """
     rows = list(rows)
-    full = [row for row in rows if not isinstance(row, str)]
-    by_row = any(str(row.get("")).rpartition(", ")[2] in _units(row.values()) for row in full)
-    titles = {}
+    full = [row for row in rows if isinstance(row, Mapping)]
+    titles: dict[Any, tuple[Words, Words]] = {}
     for key in dict.fromkeys(key for row in full for key in row):
         cells = [cell for row in full if (cell := row.get(key)) and getattr(cell, "known", True)]
         if cells:
-            unit = f", {units.pop()}" if len(units := _units(cells)) == 1 and not by_row else ""
-            titles[key] = (key[0] + unit, key[1]) if isinstance(key, tuple) else ("", key + unit)
+            unit = units.pop() if len(units := _units(cells)) == 1 and not units_in_rows else ""
+            spanned = isinstance(key, tuple)
+            titles[key] = (with_unit(key[0], unit), key[1]) if spanned else ("", with_unit(key, unit))
     spans = [(span, len(list(group))) for span, group in groupby(span for span, _ in titles.values())]
-    body = [[row] if isinstance(row, str) else [row.get(key) or "" for key in titles] for row in rows]
+    body = [[row.get(key) or "" for key in titles] if isinstance(row, Mapping) else [row] for row in rows]
     header = [title for _, title in titles.values()]
     return [Table(header, body, caption, spans if len(spans) > 1 else (), style=style)] if full else []
 
@@ -164,8 +175,6 @@ def as_shown(block: Block, units: Units) -> Any:
     def shown(part: Any) -> Any:
         if isinstance(part, Amount):
             return part.text(units)
-        if isinstance(part, Phrase | Quantity | Unit):
-            return printable(units.text(part))
         if isinstance(part, str):
             return type(part)(printable(units.text(part)))
         if isinstance(part, Words):

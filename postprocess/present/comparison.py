@@ -9,15 +9,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.messages.finding import Finding, warning
-from fem.messages.phrase import kN
+from fem.messages.phrase import Phrase, kN
 from fem.messages.units import Units
 from meshes.arrays import Floats
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.result import ChannelComparison, Comparison, Gap
 from postprocess.assess.comparison.score import LoadCurve, Pair
-from postprocess.present.blocks import Amount, Block, Heading, Plot, Row, Table, Text, tabulate, under
+from postprocess.present.blocks import (
+    Amount,
+    Block,
+    Heading,
+    Paragraph,
+    Plot,
+    Row,
+    Table,
+    tabulate,
+    under,
+    with_unit,
+)
 from postprocess.present.pages import write_page
-from postprocess.present.style import COLOURS, LINES, figure, legend, panels
+from postprocess.present.style import COLOURS, LINES, figure, label_axes, legend, panels
 from postprocess.store.folder import COMPARISON_FILES
 from postprocess.writing.files import csv_text, write_text
 from postprocess.writing.text import plot_label
@@ -40,18 +51,24 @@ def write_comparison(comparison: Comparison | MomentComparison, folder: Path, un
         (warning("measurement", text) for text in comparison.warnings),
         under("Findings", (Finding("measurement", text) for text in comparison.findings)),
         [Heading("Measurement and run")],
-        comparison_blocks(comparison),
+        comparison_blocks(comparison, units),
     )
     subtitle = f"{comparison.measurement.label} against the {comparison.model} model"
     return write_page(page, comparison.title, subtitle, blocks, units)
 
 
-def comparison_blocks(comparison: Comparison | MomentComparison) -> Iterator[Block]:
+def comparison_blocks(comparison: Comparison | MomentComparison, units: Units) -> Iterator[Block]:
     """The table of errors, plots and how the log was read; findings and warnings are the page's to place."""
     yield from error_table(comparison)
-    yield from [_moment_plot(comparison)] if isinstance(comparison, MomentComparison) else _plots(comparison)
+    yield from (
+        [_moment_plot(comparison, units)]
+        if isinstance(comparison, MomentComparison)
+        else _plots(comparison, units)
+    )
     yield Heading(f"How {comparison.measurement.label} was read", 3)
-    yield from (Text(text, muted=True) for text in (comparison.measurement.credit, *comparison.notes) if text)
+    yield from (
+        Paragraph(text, muted=True) for text in (comparison.measurement.credit, *comparison.notes) if text
+    )
 
 
 def error_table(comparison: Comparison | MomentComparison) -> list[Table]:
@@ -61,13 +78,14 @@ def error_table(comparison: Comparison | MomentComparison) -> list[Table]:
     if comparison.force:
         rows.append({"": "force", **_errors("Plastic", comparison.force)})
     rows += [_row(gauge, "µm/m per kN") for gauge in comparison.gauges]
-    limit = f" (up to {kN(comparison.elastic_limit, 3)})" if comparison.elastic_limit else ""
-    caption = (
-        f"Errors are the {comparison.run.model} model's, as a share of the measurement without its offset: "
-        f"at equal force while elastic{limit}, at equal deflection beyond. The inferred z is the depth at "
-        "which the model would read what was measured; it is no evidence of where the gauge was."
+    caption = Phrase(
+        "Errors are the {model} model's, as a share of the measurement without its offset: at equal force "
+        "while elastic{limit}, at equal deflection beyond. The inferred z is the depth at which the model "
+        "would read what was measured; it is no evidence of where the gauge was.",
+        model=comparison.run.model,
+        limit=" (up to " + kN(comparison.elastic_limit, 3) + ")" if comparison.elastic_limit else "",
     )
-    return tabulate(rows, caption)
+    return tabulate(rows, caption, units_in_rows=True)
 
 
 def _pairs(comparison: MomentComparison) -> list[tuple[str, Pair]]:
@@ -90,12 +108,13 @@ def _pair_row(name: str, pair: Pair) -> Row:
 def _row(channel: ChannelComparison, unit: str) -> Row:
     depth = channel.depth
     return {
-        "": f"{channel.name}, {unit}",
+        "": with_unit(channel.name, unit),
         "Measured": Amount(channel.zeroed.slope, unit),
         "Run": Amount(channel.zeroed.run_slope, unit),
         **_errors("Elastic", channel.elastic),
         **_errors("Plastic", channel.plastic),
-        "Inferred z, mm": depth and Amount(depth.z, "mm", 100, "(outside) " * (not depth.inside)),
+        with_unit("Inferred z", "mm"): depth
+        and Amount(depth.z, "mm", 100, "" if depth.inside else "(outside) "),
     }
 
 
@@ -125,25 +144,29 @@ def _point_rows(comparison: Comparison | MomentComparison) -> Iterator[tuple[obj
                 yield name, unit, regime, *place, measured * scale, run * scale
 
 
-def _moment_plot(comparison: MomentComparison) -> Plot:
+def _moment_plot(comparison: MomentComparison, units: Units) -> Plot:
     drawn = figure(3.3)
-    draw_over_test(drawn.subplots(), comparison.test, {comparison.model: comparison.run}, moments=True)
+    draw_over_test(drawn.subplots(), comparison.test, {comparison.model: comparison.run}, units, moments=True)
     legend(drawn)
     return Plot(drawn)
 
 
-def draw_over_test(axes: "Axes", test: LoadCurve, curves: Mapping[str, LoadCurve], moments: bool) -> None:
+def draw_over_test(
+    axes: "Axes", test: LoadCurve, curves: Mapping[str, LoadCurve], units: Units, moments: bool
+) -> None:
     """Each model's curve and the readings: moment over rotation, or else force over deflection."""
     size = 1e6 if moments else 1e3
     for model, curve in curves.items():
         style: dict[str, Any] = LINES[model] | ({"linewidth": 0.8} if test.cyclic else {})
         axes.plot(curve.deformation, curve.load / size, label=model, **style)
     draw_readings(axes, test.deformation, test.load / size)
-    labels = ("rotation, rad", "moment, kNm") if moments else ("deflection, mm", "force, kN")
-    axes.set(xlabel=labels[0], ylabel=labels[1])
+    if moments:
+        label_axes(axes, units, x=("rotation", "rad"), y=("moment", "kNm"))
+    else:
+        label_axes(axes, units, x=("deflection", "mm"), y=("force", "kN"))
 
 
-def _plots(comparison: Comparison) -> Iterator[Plot]:
+def _plots(comparison: Comparison, units: Units) -> Iterator[Plot]:
     """A row for the deflection and for each gauge: the elastic range, and the whole test if it goes on."""
     channels = [*filter(None, [comparison.deflection]), *comparison.gauges[:_PLOTTED_GAUGES]]
     whole = comparison.force is not None or comparison.elastic_limit is None
@@ -154,39 +177,40 @@ def _plots(comparison: Comparison) -> Iterator[Plot]:
     for start in range(0, len(views), 6):
         drawn, grid = panels(len(views[start : start + 6]), 2 if whole else 3)
         for axes, (channel, draw) in zip(grid, views[start:], strict=False):
-            draw(axes, comparison, channel)
+            draw(axes, comparison, channel, units)
         legend(drawn)
         yield Plot(drawn)
 
 
-def _label(comparison: Comparison, channel: ChannelComparison) -> tuple[str, float, Floats]:
-    """The axis label, the scale to its unit, and the run's values."""
+def _label(comparison: Comparison, channel: ChannelComparison) -> tuple[tuple[str, str], float, Floats]:
+    """The axis's name and unit, the scale to that unit, and the run's values."""
     if channel is comparison.deflection:
-        return f"{channel.name}, mm", 1.0, comparison.run.deflection
-    return "strain, µm/m", 1e6, comparison.run.strains[channel.name]
+        return (channel.name, "mm"), 1.0, comparison.run.deflection
+    return ("strain", "µm/m"), 1e6, comparison.run.strains[channel.name]
 
 
-def _elastic_panel(axes: "Axes", comparison: Comparison, channel: ChannelComparison) -> None:
+def _elastic_panel(axes: "Axes", comparison: Comparison, channel: ChannelComparison, units: Units) -> None:
     run, limit = comparison.run, comparison.elastic_limit or 0.0
     label, scale, own = _label(comparison, channel)
     levels = np.linspace(0, limit, 20)
     axes.plot(scale * run.at_force(own, levels), levels / 1e3, label=run.model, **LINES[run.model])
     if gap := channel.elastic:
         draw_readings(axes, scale * gap.measured, gap.at / 1e3)
-    axes.set(xlabel=label, ylabel="force, kN", title=f"{plot_label(channel.name, 24)}: elastic range")
+    label_axes(axes, units, x=label, y=("force", "kN"))
+    axes.set_title(f"{plot_label(channel.name, 24)}: elastic range")
 
 
-def _whole_panel(axes: "Axes", comparison: Comparison, channel: ChannelComparison) -> None:
+def _whole_panel(axes: "Axes", comparison: Comparison, channel: ChannelComparison, units: Units) -> None:
     run = comparison.run
     label, scale, own = _label(comparison, channel)
     force = run.sign * comparison.measurement.force / 1e3
     if comparison.deflection is None or channel is comparison.deflection:
         measured, computed = (scale * channel.zeroed.values, force), (scale * own, run.force / 1e3)
-        axes.set(xlabel=label, ylabel="force, kN")
+        label_axes(axes, units, x=label, y=("force", "kN"))
     else:
         measured = comparison.deflection.zeroed.values, scale * channel.zeroed.values
         computed = run.deflection, scale * own
-        axes.set(xlabel=f"{comparison.deflection.name}, mm", ylabel=label)
+        label_axes(axes, units, x=(comparison.deflection.name, "mm"), y=label)
     axes.plot(*computed, label=run.model, **LINES[run.model])
     if not comparison.loading.all():
         draw_readings(axes, *measured, label="unloading, reloading", color="#aaaaaa", zorder=1.5)

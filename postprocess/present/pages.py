@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 
 from fem.messages.phrase import Words
 from fem.messages.units import Units
-from postprocess.present.blocks import Block, Formula, as_shown
+from postprocess.present.blocks import Alarm, Block, Formula, as_shown
 from postprocess.present.style import data_uri, house_style, inline_image
 from postprocess.writing.files import write_text
 from postprocess.writing.text import printable
@@ -43,6 +43,7 @@ def page_text(
             version=version("plastibeam"),
             typeset=typeset,
             cell=lambda text: typeset(text) if isinstance(text, Formula) else text,
+            is_alarm=lambda text: isinstance(text, Alarm),
             image=lambda figure: inline_image(figure, units),
             data_uri=data_uri,
             **more,

@@ -7,15 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem.messages.finding import note, warning
+from fem.messages.units import Units
 from postprocess.assess.comparison.score import FALLEN, Pair
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.findings import gathered
 from postprocess.assess.sweep.variants import Sweep
 from postprocess.assess.validation import Prediction, Validation
-from postprocess.present.blocks import Amount, Block, Entries, Plot, Row, Table, tabulate, under
+from postprocess.present.blocks import Alarm, Amount, Block, Entries, Plot, Row, Table, tabulate, under
 from postprocess.present.comparison import draw_over_test
 from postprocess.present.pages import write_page
-from postprocess.present.style import GUIDE, PALETTE, figure, legend, panels
+from postprocess.present.parts import versions
+from postprocess.present.style import GUIDE, PALETTE, figure, label_axes, legend, panels, scale_ticks
 from postprocess.store.folder import REPORT_FILE
 from postprocess.store.sweep_folder import CURVES_FILE, SCORE_FILES, case_file
 from postprocess.writing.files import csv_text, write_text
@@ -64,11 +66,11 @@ def scatter_tables(validation: Validation, by_programme: bool = True) -> list[Ta
         own = [s for s in group if s.programme is None or by_programme or model == validation.models[0]]
         for each in sorted(own, key=lambda each: list(_TITLES).index(each.figure)):
             whole = each.programme is None
-            count = f"{len(each.ratios)} of " * bool(each.missing)
+            count = f"{len(each.ratios)} of " if each.missing else ""
             rows.append(
                 {
-                    "Model": model * whole,
-                    "Figure": _TITLES[each.figure] * whole,
+                    "Model": model if whole else "",
+                    "Figure": _TITLES[each.figure] if whole else "",
                     "Programme": "all" if whole else one_line(each.programme or "others"),
                     "Count": Amount(each.count, scale=None, prefix=count),
                     "Mean": _ratio(each.mean),
@@ -89,17 +91,19 @@ def specimen_tables(validation: Validation) -> list[Table]:
         largest = own.peak or max(own.turns, key=lambda turn: abs(turn.measured))
         pairs = own.peak, own.at_peak, own.falling, own.worst_turn
         titles = (*list(_TITLES.values())[:3], "Worst turn")
+        remarks = ", ".join(each.remarks(model))
         rows.append(
             {
                 "Test": one_line(each.name),
-                "Model": model * (model != validation.models[0]),
+                "Model": None if model == validation.models[0] else model,
                 "Measured moment": chord and Amount(abs(largest.measured), "kNm"),
                 "Measured force": None if chord else Amount(abs(largest.measured), "kN"),
                 **{
-                    title: pair and _ratio(pair.ratio, "≥ " * (own.at_least and pair is not own.falling))
+                    title: pair
+                    and _ratio(pair.ratio, "≥ " if own.at_least and pair is not own.falling else "")
                     for title, pair in zip(titles, pairs, strict=True)
                 },
-                "Remarks": ", ".join(each.remarks(model)),
+                "Remarks": Alarm(remarks) if own.short and each.variant.status != "pending" else remarks,
             }
         )
     return tabulate(rows, f"The measured peak, and the {NAMES[validation.models[0]]} over the test.")
@@ -185,11 +189,11 @@ def _blocks(validation: Validation) -> Iterator[Block]:
     yield from parity_plot(validation)
     yield from validation.findings
     yield from validation.warnings
-    yield from under("Every curve over its test", _curves(predictions))
+    yield from under("Every curve over its test", _curves(predictions, sweep.units))
     yield from under("Tests", specimen_tables(validation))
     yield from under("Mean and scatter", scatter_tables(validation))
     flags = [(one_line(each.name), each.specimen.flag) for each in predictions if each.specimen.flag]
-    yield from under("Flagged tests", [Entries(flags)] * bool(flags))
+    yield from under("Flagged tests", [Entries(flags)] if flags else [])
     remarks = [warning("variants", text) for text in gathered(sweep, lambda variant: variant.warnings)]
     remarks += map(note, (*sweep.record.notes, *gathered(sweep, lambda variant: variant.notes)))
     yield from under("What the runs said", remarks)
@@ -198,9 +202,7 @@ def _blocks(validation: Validation) -> Iterator[Block]:
     )
     entries = [(name, credit) for name, credit in credits if credit]
     entries += [(key, f"`{value}`") for key, value in sweep.record.settings.items()]
-    entries.append(
-        ("versions", ", ".join(f"{name} {version}" for name, version in sweep.record.versions.items()))
-    )
+    entries.append(("versions", versions(sweep.record.versions)))
     yield from under("Sources", [Entries(entries)])
     yield from under("Definitions", [Entries(_DEFINITIONS)])
 
@@ -240,13 +242,13 @@ def parity_plot(validation: Validation) -> Iterator[Plot]:
                 markerfacecolor="none" if flagged else colour,
                 label="" if flagged else name,
             )
-        _parity_axes(axes)
-        axes.set(title=title, xlabel=f"measured, {unit}", ylabel=f"{model}, {unit}")
+        axes.set_title(title)
+        _parity_axes(axes, model, unit, validation.sweep.units)
     legend(drawn)
     yield Plot(drawn, "Predicted over measured. The dashed lines are 15 % off; open marks are flagged tests.")
 
 
-def _parity_axes(axes: "Axes") -> None:
+def _parity_axes(axes: "Axes", model: str, unit: str, units: Units) -> None:
     from matplotlib.ticker import LogLocator, NullFormatter
 
     box = axes.dataLim
@@ -254,20 +256,24 @@ def _parity_axes(axes: "Axes") -> None:
     for factor in (0.85, 1.0, 1.15):
         axes.plot([low, high], [factor * low, factor * high], linestyle="-" if factor == 1 else "--", **GUIDE)
     axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high), aspect="equal")
+    label_axes(axes, units, x=("measured", unit), y=(model, unit))
+    steps = (1, 3) if high > 10 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 3) if high > 10 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
+        scale_ticks(axis, unit, units, LogLocator(subs=steps))
+        if units.name(unit) != unit:
+            axis.minorticks_off()  # they would stand at round numbers of the SI unit
 
 
-def _curves(predictions: list[Prediction]) -> Iterator[Plot]:
+def _curves(predictions: list[Prediction], units: Units) -> Iterator[Plot]:
     for start in range(0, len(predictions), _PANELS):
         some = predictions[start : start + _PANELS]
         drawn, grid = panels(len(some))
         for axes, each in zip(grid, some, strict=True):
             # The loops of several models would hide each other.
             curves = dict(list(each.curves.items())[: 1 if each.test.cyclic else None])
-            draw_over_test(axes, each.test, curves, moments=each.specimen.chord is not None)
+            draw_over_test(axes, each.test, curves, units, moments=each.specimen.chord is not None)
             remarks = ", ".join(each.remarks(each.specimen.models[0]))
             axes.set_title(plot_label(each.name, 26))
             axes.text(0.15, 0.06, remarks, transform=axes.transAxes, color="#555555")

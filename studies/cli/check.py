@@ -33,4 +33,4 @@ def check(
     found = preview(loaded)
     show(terminal_blocks(found), found.run.units)
     if not no_report:
-        say(f"Sketch{' and mesh' * (found.mesh is not None)}: {write_preview(page, found)}")
+        say(f"Sketch{'' if found.mesh is None else ' and mesh'}: {write_preview(page, found)}")

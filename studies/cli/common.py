@@ -47,7 +47,8 @@ def read_case(case: str, settings: Sequence[str] | None, notes: bool = True) -> 
 
     loaded = load_case(case, parse_settings(settings or ()))
     show(
-        [*map(note, loaded.notes * notes), *(warning("case", text) for text in loaded.warnings)], loaded.units
+        [*map(note, loaded.notes if notes else ()), *(warning("case", text) for text in loaded.warnings)],
+        loaded.units,
     )
     return loaded
 

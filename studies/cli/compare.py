@@ -127,8 +127,12 @@ def _gauge_and_column(text: str, gauges: list[str]) -> tuple[str, str]:
 
 
 def _blocks(comparison: "Comparison | MomentComparison") -> list["Block"]:
-    from postprocess.present.blocks import Text
+    from postprocess.present.blocks import Paragraph
     from postprocess.present.comparison import error_table
 
     title = f"{comparison.measurement.label} against the {comparison.model} model of {comparison.title}"
-    return [*map(Text, (title, *comparison.notes)), *error_table(comparison), *map(Text, comparison.findings)]
+    return [
+        *map(Paragraph, (title, *comparison.notes)),
+        *error_table(comparison),
+        *map(Paragraph, comparison.findings),
+    ]

@@ -28,7 +28,7 @@ def print_coupon(coupon: "CouponFit") -> None:
         ("End of the plateau", plateau_end and 100 * plateau_end, 2, "%"),
         ("Rm" if test.necked else "Rm, at least", test.Rm, 1, "MPa"),
         (
-            "Uniform strain" + ", at least" * (not test.necked),
+            "Uniform strain" if test.necked else "Uniform strain, at least",
             test.strain_at_Rm and 100 * test.strain_at_Rm,
             2,
             "%",

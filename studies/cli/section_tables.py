@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from fem.design.member import MemberCheck
 from fem.design.resistance import DesignForces
 from fem.design.section_checks import Check
-from fem.messages.units import Units
+from fem.messages.phrase import Quantity, Words
+from fem.messages.units import SI
 from postprocess.assess.section import SectionAnalysis
-from postprocess.present.blocks import Amount, Block, Row, Table, Text, tabulate
+from postprocess.present.blocks import Amount, Block, Paragraph, Row, Table, tabulate, with_unit
 from postprocess.present.parts import section_name
 from postprocess.present.section.output import member_figures
 from postprocess.present.section.tables import exact, properties, secant_tables
@@ -18,15 +19,16 @@ _SHOWN_ITERATIONS = 30
 
 def analysis_blocks(analysis: SectionAnalysis) -> Iterator[Block]:
     """Properties, capacity, what else was asked for, the code's resistances and, apart, the hardening."""
-    yield Text(analysis.title)
-    yield Text(f"{section_name(analysis.name, analysis.shape)}; {analysis.steel}")
+    yield Paragraph(analysis.title)
+    yield Paragraph(section_name(analysis.name, analysis.shape) + "; " + analysis.steel)
     yield from properties(analysis)
     yield from _capacity(analysis)
     yield from secant_tables(analysis, _SHOWN_ITERATIONS)
     yield from tabulate(
         {
             "Code resistance": f"{each.design.code.name}, γM {each.design.code.gamma_M:g}"
-            * (check is each.checks[0])
+            if check is each.checks[0]
+            else ""
         }
         | {**_check(check)}
         for each in analysis.designs
@@ -44,8 +46,8 @@ def analysis_blocks(analysis: SectionAnalysis) -> Iterator[Block]:
     )
 
 
-def _figures(title: str, rows: list[tuple[str, float, str]], count: int = 5) -> list[Table]:
-    cells = [(f"{name}, {unit}" if unit else name, exact(value, unit, count)) for name, value, unit in rows]
+def _figures(title: Words, rows: list[tuple[str, float, str]], count: int = 5) -> list[Table]:
+    cells = [(with_unit(name, unit), exact(value, unit, count)) for name, value, unit in rows]
     return [Table((title, ""), [row for row in cells if row[1].known])]
 
 
@@ -70,14 +72,17 @@ def _capacity(analysis: SectionAnalysis) -> list[Table]:
         rows.append(("curvature left after unloading", float(analysis.curve.curvature[-1]), "1/m"))
         rows.append(("least residual stress", analysis.residual_range[0], "MPa"))
         rows.append(("largest residual stress", analysis.residual_range[1], "MPa"))
-    beside = f" with N = {analysis.axial_force / 1e3:g} kN" if analysis.axial_force else ""
-    return _figures(f"Bending about {analysis.axis}{beside}", rows)
+    beside = " with N = " + Quantity(analysis.axial_force, "kN") if analysis.axial_force else ""
+    return _figures(f"Bending about {analysis.axis}" + beside, rows)
 
 
 def _check(check: Check) -> Row:
     usable = check.permitted is not False
     reached = usable and check.M_Rd_permitted
-    remarks = ("" if check.verdict == "permitted" else check.verdict, "capped" * (check.cap < 1 and usable))
+    remarks = (
+        "" if check.verdict == "permitted" else check.verdict,
+        "capped" if check.cap < 1 and usable else "",
+    )
     return {
         "method": check.method,
         "EN class": str(check.classification.number or "?"),
@@ -91,7 +96,7 @@ def _check(check: Check) -> Row:
 def _member(check: MemberCheck) -> Sequence[Block]:
     title, figures = f"Member buckling, EN 1993-1-1, γM1 {check.column.gamma_M1:g}", member_figures(check)
     if math.isinf(check.F_Rd):
-        return [Text(f"{title}: {check.verdict}")]
+        return [Paragraph(f"{title}: {check.verdict}")]
     rows = [
         ("elastic critical moment, Mcr", figures["M_cr_kNm"], "kNm"),
         (f"χLT by {check.method}, curve {figures['curve_LT']}", figures["chi_LT"], ""),
@@ -105,6 +110,4 @@ def _member(check: MemberCheck) -> Sequence[Block]:
         ("utilisation", figures["utilisation"] if check.actions != DesignForces() else math.nan, ""),
     ]
     verdict = "" if check.verdict == "permitted" else f": {check.verdict}"
-    return _figures(
-        title + verdict, [(name, value * Units().size(unit), unit) for name, value, unit in rows], 4
-    )
+    return _figures(title + verdict, [(name, value * SI.size(unit), unit) for name, value, unit in rows], 4)

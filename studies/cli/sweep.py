@@ -164,7 +164,7 @@ def _print(result: "SweepResult", folder: Path, report: bool) -> None:
     count = sum(variant.reused for variant in result.variants)
     say(one_line(result.title))
     shown = _print_scores if result.record.specimens else _print_variants
-    table = shown(result, f"; {count:,} reused from an earlier run" * bool(count))
+    table = shown(result, f"; {count:,} reused from an earlier run" if count else "")
     say(f"Table:  {folder / table}")
     if report:
         say(f"Report: {folder / REPORT_FILE}")

@@ -11,8 +11,9 @@ from markupsafe import Markup
 
 from fem.messages.finding import Finding
 from fem.messages.numbers import counted
+from fem.messages.phrase import Words
 from postprocess.assess.run.assessment import Assessment
-from postprocess.present.blocks import as_shown, beyond
+from postprocess.present.blocks import as_shown, beyond_lead
 from postprocess.present.explore.content import content
 from postprocess.present.pages import page_text
 from postprocess.store.folder import EXPLORE_FILE, REPORT_FILE
@@ -23,7 +24,7 @@ _FOR_TABLES = 4_000_000  # bytes, for curves, readings and scales at the limits 
 _SCRIPTS = ("beam.js", "surface.js", "drawing.js", "view.js", "controls.js")
 
 
-def write_explorer(assessment: Assessment, subtitle: str) -> Path | None:
+def write_explorer(assessment: Assessment, subtitle: Words) -> Path | None:
     """Write the page, unless the solid has neither a step nor a buckling mode to show."""
     run = assessment.run
     if run.folder is None or not ("solid" in run.capacities or run.mode_files):
@@ -31,7 +32,7 @@ def write_explorer(assessment: Assessment, subtitle: str) -> Path | None:
     library = files("plotly").joinpath("package_data", "plotly.min.js").read_text(encoding="utf-8")
     own = "\n".join(files(__package__).joinpath(name).read_text(encoding="utf-8") for name in _SCRIPTS)
     scripts = library, f'"use strict";\n{own}'
-    remarks = beyond(assessment.lead, assessment.remarks)
+    remarks = beyond_lead(assessment)
     page = page_text(
         "explore.html",
         run.title,

@@ -7,35 +7,35 @@ from collections.abc import Iterator
 import numpy as np
 
 from fem.materials.laws import Multilinear
-from fem.messages.numbers import counted, percent, significant
-from fem.messages.phrase import given, kN, kNm, listed, mm
+from fem.messages.numbers import counted, percent
+from fem.messages.phrase import Phrase, Quantity, Words, given, joined, kN, kNm, listed, mm
 from fem.problem import Action, AnyLoad, LineLoad, Problem, Support
 from fem.section.properties import section_properties
 from postprocess.assess.run.figures import Figures
-from postprocess.present.parts import constants, dimensions, section_name
+from postprocess.present.parts import constants, dimensions, section_name, versions
 from postprocess.store.record import Inputs
 from postprocess.store.steel import Tabulated
 
-Entry = tuple[str, str]
+Entry = tuple[str, Words]
 _MOST_LISTED = 12
 
 
-def outline(inputs: Inputs) -> str:
+def outline(inputs: Inputs) -> Words:
     """The case in one line."""
     problem = inputs.problem
     bays = [given(end - start) for start, end in problem.bays]
     supports = Counter(support.kind for support in problem.supports)
     loads = Counter(_kind(load) for load in problem.loads)
-    return " · ".join(
-        (
-            section_name(inputs.section_name, inputs.shape),
-            f"{' + '.join(map(str, bays)) if len(bays) < 5 else f'{len(bays)} spans'} on "
-            + listed([counted(count, f"{kind} support") for kind, count in supports.items()]),
-            listed(
-                [kind if kind == "self-weight" else counted(count, kind) for kind, count in loads.items()]
-            ),
-            f"{inputs.material.law.name} law{', large deformation' * inputs.options.large_deformation}",
-        )
+    return Phrase(
+        "{section} · {spans} on {supports} · {loads} · {law} law{large}",
+        section=section_name(inputs.section_name, inputs.shape),
+        spans=joined(" + ", bays) if len(bays) < 5 else f"{len(bays)} spans",
+        supports=listed([counted(count, f"{kind} support") for kind, count in supports.items()]),
+        loads=listed(
+            [kind if kind == "self-weight" else counted(count, kind) for kind, count in loads.items()]
+        ),
+        law=inputs.material.law.name,
+        large=", large deformation" if inputs.options.large_deformation else "",
     )
 
 
@@ -46,106 +46,139 @@ def _kind(load: AnyLoad) -> str:
 
 
 def input_entries(run: Figures) -> Iterator[Entry]:
-    inputs, hand = run.inputs, run.hand
+    inputs = run.inputs
     shape, sizes = inputs.shape, section_properties(inputs.shape)
     name = "" if inputs.section_name == shape.description else f"{inputs.section_name}: "
     yield "Section", name + dimensions(shape)
-    properties = (
-        ("A", sizes.area / 1e2, "cm²"),
-        ("Iy", sizes.Iy / 1e4, "cm⁴"),
-        ("Wel", sizes.Wel_y / 1e3, "cm³"),
-        ("Wpl", sizes.Wpl_y / 1e3, "cm³"),
-        ("Av", sizes.Av / 1e2, "cm²"),
+    yield (
+        "Properties",
+        _equations(
+            A=(sizes.area, "cm²"),
+            Iy=(sizes.Iy, "cm⁴"),
+            Wel=(sizes.Wel_y, "cm³"),
+            Wpl=(sizes.Wpl_y, "cm³"),
+            Av=(sizes.Av, "cm²"),
+        ),
     )
-    yield "Properties", _equations(properties)
     yield "Steel", _steel(inputs)
     yield "Beam", _beam(inputs.problem)
-    yield "Supports", "; ".join(map(_support, inputs.problem.supports))
+    yield "Supports", joined("; ", map(_support, inputs.problem.supports))
     yield "Loads", _loads(inputs)
-    yield "Load path", _path(inputs)
+    yield path_entry(inputs)
     if flaws := list(inputs.options.imperfection.described(lambda length: str(given(length)))):
-        yield "Imperfections", "; ".join(flaws)
+        yield "Imperfections", joined("; ", flaws)
+    yield from hand_entries(run)
+
+
+def hand_entries(run: Figures) -> Iterator[Entry]:
+    """Nothing for a steel that cannot yield."""
+    hand = run.hand
     if math.isfinite(hand.F_pl):
-        by_hand = (
-            ("Mel", hand.M_el / 1e6, "kNm"),
-            ("Mpl", hand.M_pl / 1e6, "kNm"),
-            ("Vpl", hand.V_pl / 1e3, "kN"),
-            ("Fel", hand.F_el / 1e3, "kN"),
-            ("Fpl", hand.F_pl / 1e3, "kN"),
+        values = _equations(
+            Mel=(hand.M_el, "kNm"),
+            Mpl=(hand.M_pl, "kNm"),
+            Vpl=(hand.V_pl, "kN"),
+            Fel=(hand.F_el, "kN"),
+            Fpl=(hand.F_pl, "kN"),
         )
-        deflections = (
-            f"{mm(hand.deflection_el)} without shear and {mm(hand.deflection_el_with_shear)} with it"
+        deflections = Phrase(
+            "; the deflection at Fel is {bending} without shear and {total} with it",
+            bending=mm(hand.deflection_el),
+            total=mm(hand.deflection_el_with_shear),
         )
-        yield "By hand", f"{_equations(by_hand)}; the deflection at Fel is {deflections}"
+        yield "By hand", values + deflections
 
 
-def _equations(values: tuple[tuple[str, float, str], ...]) -> str:
-    return ", ".join(f"{name} = {significant(v, 4)} {unit}" for name, v, unit in values)
+def _equations(**values: tuple[float, str]) -> Words:
+    return joined(", ", (f"{name} = " + Quantity(*value, ".4s") for name, value in values.items()))
 
 
-def _steel(inputs: Inputs) -> str:
+def _steel(inputs: Inputs) -> Words:
     material = inputs.material
-    text = f"{material.law.name} law; {constants(material)}, ν = {material.nu:g}"
+    text = f"{material.law.name} law; " + constants(material) + f", ν = {material.nu:g}"
     if isinstance(law := material.law, Multilinear):
-        points = "".join(f" ({strain:g}, {stress:g} MPa)" for strain, stress in law.points[:_MOST_LISTED])
-        text += f"; {law.strain} strain and {law.stress} stress{points * (len(law.points) <= _MOST_LISTED)}"
+        text += f"; {law.strain} strain and {law.stress} stress"
+        if len(law.points) <= _MOST_LISTED:
+            for strain, stress in law.points:
+                text += f" ({strain:g}, " + Quantity(stress, "MPa") + ")"
     if not hasattr(material.law, "fy") and math.isfinite(material.fy):
-        text += f"; fy = {material.fy:.4g} MPa for the hand values"
-    return text + ". The steel varies over the section, as case.toml lists." * inputs.graded
+        text += Phrase("; fy = {fy} for the hand values", fy=Quantity(material.fy, "MPa", ".4g"))
+    if inputs.graded:
+        text += ". The steel varies over the section, as case.toml lists."
+    return text
 
 
-def _beam(problem: Problem) -> str:
-    parts = [f"from x = {given(problem.ends[0])} to {given(problem.ends[1])}"]
+def _stretch(start: float, end: float) -> Words:
+    return Phrase("from x = {start} to {end}", start=given(start), end=given(end))
+
+
+def _beam(problem: Problem) -> Words:
+    parts = [_stretch(*problem.ends)]
     if problem.stiffeners:
         where = listed([given(x) for x in problem.stiffeners])
-        parts.append(f"stiffeners of {given(problem.stiffener_thickness)} at x = {where}")
-    if problem.lateral_restraints:
-        parts.append(f"held sideways at x = {listed([given(x) for x in problem.lateral_restraints])}")
-    return "; ".join(parts)
-
-
-def _support(support: Support) -> str:
-    extras = [
-        f"a radius of {given(support.radius)}" if support.radius else "",
-        "a fork" if support.fork else "",
-        f"a spring of {kN(support.spring)}/mm" if support.spring else "",
-        f"a spring of {kNm(support.rotational_spring)}/rad" if support.rotational_spring else "",
-        f"a plate {given(support.bearing_length)} long" if support.bearing_length else "",
-    ]
-    with_them = f" with {listed([extra for extra in extras if extra])}" if any(extras) else ""
-    return f"{support.kind}{', sliding,' * support.slides} at x = {given(support.x)}{with_them}"
-
-
-def _loads(inputs: Inputs) -> str:
-    problem = inputs.problem
-    parts = [_load(*pair, inputs) for pair in zip(problem.loads, problem.actions, strict=True)]
-    factor = f". At a load factor of 1 the force is {kN(problem.reference_force)}" * (inputs.beam is None)
-    return "; ".join(parts) + factor
-
-
-def _load(load: AnyLoad, action: Action, inputs: Inputs) -> str:
-    size, where = str(kNm(load.value) if action.My else kN(load.value)), f"at x = {given(action.start)}"
-    if not action.concentrated:
-        size, where = f"{kN(1e3 * load.value)}/m", f"from x = {given(action.start)} to {given(action.end)}"
-    how = ""
-    if action.footprint:
-        how = f", through a {action.device} {given(action.footprint)} across" * ("solid" in inputs.models)
-    elif action.Fz and action.height != "centroid":
-        names = {"web": "through the web", "top": "on top", "bottom": "on the underside"}
-        height = action.height
-        how = ", " + (
-            names.get(height, "at the shear centre") if isinstance(height, str) else f"at z = {given(height)}"
+        parts.append(
+            Phrase("stiffeners of {t} at x = {where}", t=given(problem.stiffener_thickness), where=where)
         )
-    value = f" of {size}" * (load.constant or not inputs.beam)
-    return f"{'constant ' * load.constant}{_kind(load)}{value} {where}{how}"
+    if problem.lateral_restraints:
+        parts.append("held sideways at x = " + listed([given(x) for x in problem.lateral_restraints]))
+    return joined("; ", parts)
 
 
-def _path(inputs: Inputs) -> str:
+def _support(support: Support) -> Words:
+    extras: list[Words] = []
+    if support.radius:
+        extras.append("a radius of " + given(support.radius))
+    if support.fork:
+        extras.append("a fork")
+    if support.spring:
+        extras.append("a spring of " + Quantity(support.spring, "kN/mm", ".4s"))
+    if support.rotational_spring:
+        extras.append("a spring of " + kNm(support.rotational_spring) + "/rad")
+    if support.bearing_length:
+        extras.append("a plate " + given(support.bearing_length) + " long")
+    text = f"{support.kind}{', sliding,' if support.slides else ''} at x = " + given(support.x)
+    return text + " with " + listed(extras) if extras else text
+
+
+def _loads(inputs: Inputs) -> Words:
+    problem = inputs.problem
+    text = joined("; ", (_load(*pair, inputs) for pair in zip(problem.loads, problem.actions, strict=True)))
+    if inputs.beam is None:
+        text += ". At a load factor of 1 the force is " + kN(problem.reference_force)
+    return text
+
+
+def _load(load: AnyLoad, action: Action, inputs: Inputs) -> Words:
+    where: Words = "at x = " + given(action.start)
+    size = kNm(load.value) if action.My else kN(load.value)
+    if not action.concentrated:
+        size, where = Quantity(load.value, "kN/m", ".4s"), _stretch(action.start, action.end)
+    text: Words = f"constant {_kind(load)}" if load.constant else _kind(load)
+    if load.constant or not inputs.beam:
+        text += " of " + size
+    text += " " + where
+    if action.footprint:
+        if "solid" in inputs.models:
+            text += f", through a {action.device} " + given(action.footprint) + " across"
+    elif action.Fz and (height := action.height) != "centroid":
+        names = {"web": "through the web", "top": "on top", "bottom": "on the underside"}
+        if isinstance(height, str):
+            text += ", " + names.get(height, "at the shear centre")
+        else:
+            text += ", at z = " + given(height)
+    return text
+
+
+def path_entry(inputs: Inputs) -> Entry:
     path = inputs.path
     levels = [given(t) if path.control == "travel" else kN(t) for t in path.targets[:_MOST_LISTED]]
-    more = f" and {len(path.targets) - _MOST_LISTED} more" * (len(path.targets) > _MOST_LISTED)
-    each = " per leg" * (len(path.targets) > 1)
-    return f"{path.control} 0 → {' → '.join(map(str, levels))}{more}, in {counted(path.steps, 'step')}{each}"
+    text = joined(" → ", [f"{path.control} 0", *levels])
+    if len(path.targets) > _MOST_LISTED:
+        text += f" and {len(path.targets) - _MOST_LISTED} more"
+    return (
+        "Load path",
+        text + f", in {counted(path.steps, 'step')}{' per leg' if len(path.targets) > 1 else ''}",
+    )
 
 
 def assumptions(inputs: Inputs) -> Iterator[Entry]:
@@ -153,8 +186,9 @@ def assumptions(inputs: Inputs) -> Iterator[Entry]:
     yield (
         "Signs",
         "x runs along the beam, y across, z downward from the centroid. Downward force and deflection, "
-        f"sagging moment and tension are positive. "
-        f"The deflection is taken at x = {given(inputs.problem.deflection_at)}.",
+        "sagging moment and tension are positive. The deflection is taken at x = "
+        + given(inputs.problem.deflection_at)
+        + ".",
     )
     material, kinematic = inputs.material, inputs.material.kinematic
     hardening = {0.0: "isotropic", 1.0: "kinematic"}.get(kinematic, f"{100 * kinematic:g} % kinematic")
@@ -204,28 +238,32 @@ def _solid_assumptions(inputs: Inputs) -> Iterator[str]:
         yield "The beam starts free of residual stress."
 
 
-def mesh_size(run: Figures) -> str:
+def mesh_size(run: Figures) -> Words:
     mesh = run.record.mesh
     assert mesh is not None
     part = ("the whole beam", "half of the beam", "a quarter of the beam")[len(mesh.symmetry)]
-    planes = [plane + " mm" * (not plane.endswith("= 0")) for plane in mesh.symmetry]
-    mirror = f", mirrored in {listed(planes)}" if planes else ""
-    return (
-        f"{mesh.elements:,} elements and {mesh.unknowns:,} unknowns for {part}{mirror}; "
-        f"refine = {run.inputs.options.refine:g}"
-    )
+    text: Words = f"{mesh.elements:,} elements and {mesh.unknowns:,} unknowns for {part}"
+    if mesh.symmetry:
+        text += ", mirrored in " + listed([_plane(plane) for plane in mesh.symmetry])
+    return text + f"; refine = {run.inputs.options.refine:g}"
+
+
+def _plane(equation: str) -> Words:
+    """A result stores a plane of symmetry as its equation in mm, such as "x = 700"."""
+    axis, place = equation.split(" = ")
+    return f"{axis} = " + Quantity(float(place), "mm") if float(place) else equation
 
 
 def solver_entries(run: Figures) -> Iterator[Entry]:
     record, curve = run.record, run.curve
     asked = len(run.inputs.path.levels())
-    early = " The last is the state reached, short of its level." * _ends_between_levels(run)
+    early = " The last is the state reached, short of its level." if _ends_between_levels(run) else ""
     yield "Steps", f"{len(curve):,} of {asked:,} converged.{early}"
     if record.mesh:
-        error = f"Its estimated error in force is {percent(record.mesh_error or 0.0)}. " * (
-            record.mesh_error is not None
-        )
-        yield "Mesh", f"{mesh_size(run)}. {error}`plastibeam converge` rates each figure on three meshes."
+        text = mesh_size(run) + ". "
+        if record.mesh_error is not None:
+            text += f"Its estimated error in force is {percent(record.mesh_error)}. "
+        yield "Mesh", text + "`plastibeam converge` rates each figure on three meshes."
     if record.mesh and len(curve):
         effort = [
             counted(int(curve.iterations.sum()), "iteration"),
@@ -239,7 +277,7 @@ def solver_entries(run: Figures) -> Iterator[Entry]:
                 "Statics",
                 f"N, V and M on the cuts miss statics by {worst} of what the peak load causes.",
             )
-    yield "Versions", ", ".join(f"{name} {version}" for name, version in record.versions.items())
+    yield "Versions", versions(record.versions)
 
 
 def _ends_between_levels(run: Figures) -> bool:

@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fem.messages.units import Units
 from meshes.arrays import Floats, Ints
 from meshes.meshing.hexahedra import REFERENCE_NODES, HexMesh
 from postprocess.present.blocks import Plot
-from postprocess.present.style import figure
+from postprocess.present.style import figure, label_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ def _face(axis: int, side: int) -> Ints:
 _FACES = np.array([_face(axis, side) for axis in range(3) for side in range(2)])
 
 
-def mesh_plot(mesh: HexMesh, caption: str) -> Plot:
+def mesh_plot(mesh: HexMesh, caption: str, units: Units) -> Plot:
     faces = mesh.cells[:, _FACES].reshape(-1, 8)
     _, first, uses = np.unique(np.sort(faces, axis=1)[:, :4], axis=0, return_index=True, return_counts=True)
     outer = first[uses == 1]
@@ -46,10 +47,13 @@ def mesh_plot(mesh: HexMesh, caption: str) -> Plot:
     ends = np.flatnonzero(normals[:, 0] > 0.99)
     ends = ends[outlines[ends, 0, 0].argsort()]
     _fill(end, outlines[ends][:, :, 1:], colours[ends])
-    end.set(xlabel="y, mm", ylabel="z, mm")
+    label_axes(side, units, x=("x", "mm"))
+    label_axes(end, units, x=("y", "mm"), y=("z", "mm"))
     end.set_aspect("equal", adjustable="datalim")
     end.invert_yaxis()
-    return Plot(drawn, caption + f" Its length is drawn at 1 : {shortened:.2g}." * (shortened > 1.05))
+    if shortened > 1.05:
+        caption += f" Its length is drawn at 1 : {shortened:.2g}."
+    return Plot(drawn, caption)
 
 
 def _draw_oblique(axes: "Axes", outlines: Floats, normals: Floats, colours: Floats, shortened: float) -> None:
@@ -61,7 +65,7 @@ def _draw_oblique(axes: "Axes", outlines: Floats, normals: Floats, colours: Floa
     order = order[normals[order] @ (right, 1, -up) > 0]
     lit = (colours * (0.9 - normals @ (0.12, 0.0, 0.1))[:, None]).clip(0, 1)
     _fill(axes, np.stack([x + right * behind, up * behind - z], axis=2)[order], lit[order])
-    axes.set(xlabel="x, mm", yticks=[], aspect=shortened)
+    axes.set(yticks=[], aspect=shortened)
     axes.spines["left"].set_visible(False)
 
 

@@ -10,7 +10,7 @@ from fem.messages.finding import Finding
 from meshes.errors import InputError
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.run.assessment import Assessment
-from postprocess.present.blocks import Block, Entries, Heading, Link, Text, beyond, under
+from postprocess.present.blocks import Block, Entries, Heading, Link, Paragraph, beyond_lead, under
 from postprocess.present.comparison import comparison_blocks
 from postprocess.present.explore.page import write_explorer
 from postprocess.present.pages import write_page
@@ -46,18 +46,18 @@ def write_report(assessment: Assessment, with_pictures: bool = True) -> Path:
 
 def opening(assessment: Assessment, under_curve: Iterable[Block]) -> Iterator[Block]:
     """The sketch, the verdict, the curve, the first findings and the warnings."""
-    run, remarks = assessment.run, assessment.remarks
+    run, remarks = assessment.run, beyond_lead(assessment)
     yield elevation.sketch(run.inputs)
     yield from assessment.lead
     if not run.complete:
         headline = "Stopped before the end of the load path." if run.status == "stopped" else "Incomplete."
-        text = f"{remarks.pop(0).headline} All that follows holds for the steps that converged."
+        text = remarks.pop(0).headline + " All that follows holds for the steps that converged."
         yield Finding(run.status, headline, text, "bad")
     if run.capacities:
         yield plots.force_plot(assessment)
     yield from under_curve
     yield from (replace(finding, text="") for finding in assessment.findings[:_OPENING_FINDINGS])
-    if remarks := beyond(assessment.lead, remarks):
+    if remarks:
         yield Heading("Warnings and notes")
         yield from remarks
 
@@ -70,7 +70,7 @@ def _detail(assessment: Assessment) -> Iterator[Block]:
         yield tables.loads_table(run)
     yield from tables.overstrength_table(run, assessment.overstrength)
     if run.failure and run.failure.rotation_capacity is not None and run.inputs.options.large_deformation:
-        yield Text(f"Rotation capacity: {DEFINITIONS['rotation_capacity']}", muted=True)
+        yield Paragraph(f"Rotation capacity: {DEFINITIONS['rotation_capacity']}", muted=True)
     along: list[Block] = [*tables.hinge_table(run)]
     if states:
         state = states.peak or states.loaded
@@ -85,7 +85,7 @@ def _detail(assessment: Assessment) -> Iterator[Block]:
     ]
     yield from under("Gauges", gauges)
     if assessment.compared:
-        yield from under("Measurement", comparison_blocks(assessment.compared))
+        yield from under("Measurement", comparison_blocks(assessment.compared, run.units))
     cuts: list[Block] = [*plots.depth_plots(run, states.all), *tables.statics_table(run, states.all)]
     yield from under("Strain and stress over the depth", cuts)
 
@@ -97,7 +97,7 @@ def _closing(
     shown = list(zip(wanted, rendered.pictures, strict=False))
     yield Heading("The deformed beam")
     if all(subject.scene.field == "mode" for subject in wanted):
-        yield Text(
+        yield Paragraph(
             f"There are no 3D pictures of the fields. {pictures.why_none(run, with_pictures)}", muted=True
         )
     if rendered.problem:
@@ -110,7 +110,7 @@ def _closing(
             "Dark grey bodies indicate the load and the supports. The peaks at those places depend on the "
             "mesh."
         )
-        yield Text(text, muted=True)
+        yield Paragraph(text, muted=True)
     modes = [pictures.figure(*pair) for pair in shown if pair[0].scene.field == "mode"]
     yield from under("Buckling modes", [*tables.buckling_table(run), *modes])
     yield from under("Inputs", [plots.section_and_law(run), Entries(list(description.input_entries(run)))])

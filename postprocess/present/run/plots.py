@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem.messages.phrase import given, kN
+from fem.messages.phrase import Phrase, given, kN
+from fem.messages.units import SI, Units
 from meshes.arrays import Floats
 from postprocess.assess.run.assessment import Assessment
 from postprocess.assess.run.figures import Figures, force_over_deflection
@@ -13,7 +14,7 @@ from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Plot
 from postprocess.present.comparison import draw_readings
 from postprocess.present.parts import draw_section
-from postprocess.present.style import COLOURS, GUIDE, LINES, PALETTE, figure, legend, panels
+from postprocess.present.style import COLOURS, GUIDE, LINES, PALETTE, figure, label_axes, legend, panels
 from postprocess.store.record import Inputs
 from postprocess.writing.text import plot_label
 
@@ -89,7 +90,7 @@ def _forces(axes: "Axes", assessment: Assessment) -> None:
             axes.plot(*points, "x", color="#b42318", label="unstable")
     if comparison and (measured := _measured_deflection(assessment)) is not None:
         draw_readings(axes, measured, comparison.measurement.force / 1e3)
-    axes.set(xlabel="deflection, mm", ylabel="force, kN")
+    label_axes(axes, run.units, x=("deflection", "mm"), y=("force", "kN"))
 
 
 def _levels(axes: "Axes", assessment: Assessment) -> None:
@@ -127,11 +128,11 @@ def gauge_plots(assessment: Assessment) -> Iterator[Plot]:
             axes.plot(np.r_[rest.deflection, history.deflection], strain, **_line(model, len(history.step)))
         if deflection is not None and gauge.name in measured:
             draw_readings(axes, deflection, 1e6 * measured[gauge.name])
-        title = f"{number}  {plot_label(gauge.name, 22)}{'*' * gauge.assumed}"
-        axes.set(title=title, xlabel="deflection, mm", ylabel="strain, µm/m")
+        axes.set_title(f"{number}  {plot_label(gauge.name, 22)}{'*' if gauge.assumed else ''}")
+        label_axes(axes, run.units, x=("deflection", "mm"), y=("strain", "µm/m"))
     legend(drawn)
     some = f"The first {MOST_GAUGES} gauges are plotted; gauges.csv has all."
-    yield Plot(drawn, some * (len(run.inputs.gauges) > MOST_GAUGES))
+    yield Plot(drawn, some if len(run.inputs.gauges) > MOST_GAUGES else "")
 
 
 def depth_plots(run: Figures, states: Sequence[State]) -> Iterator[Plot]:
@@ -141,26 +142,27 @@ def depth_plots(run: Figures, states: Sequence[State]) -> Iterator[Plot]:
         if not profiles:
             continue
         drawn = figure(3.9 if len(states) > 2 else 2.9)
-        pairs = _depth_panels(drawn, states)
+        pairs = _depth_panels(drawn, states, run.units)
         for state, (strains, stresses) in zip(states, pairs, strict=True):
             for model in models_at(run, state.step):
                 if (kept := profiles.get(model)) and state.step in kept.step:
                     row = int(np.searchsorted(kept.step, state.step))
                     strains.plot(100 * kept.strain[row], kept.z, label=model, **LINES[model])
                     stresses.plot(kept.stress[row], kept.z, label=model, **LINES[model])
-            _frame_depth(strains, "strain, %", 0.01)
-            _frame_depth(stresses, "stress, MPa", 1.0)
+            _frame_depth(strains, ("strain", "%"), 0.01, run.units)
+            _frame_depth(stresses, ("stress", "MPa"), 1.0, run.units)
         drawn.axes[0].set_ylim(run.inputs.shape.bounds[3], run.inputs.shape.bounds[2])
         legend(drawn)
-        web = "; the solid's are taken down the middle of the web" * ("solid" in run.models)
-        some = f" The first {MOST_CUTS} cuts are plotted; cuts.csv has all." * (
-            len(run.inputs.cuts) > MOST_CUTS
-        )
-        same = f"The models stand at the same {run.inputs.path.control}."
-        yield Plot(drawn, f"The cut at x = {given(x)}. Strain and stress act along x{web}. {same}{some}")
+        caption = Phrase("The cut at x = {x}. Strain and stress act along x", x=given(x))
+        if "solid" in run.models:
+            caption += "; the solid's are taken down the middle of the web"
+        caption += f". The models stand at the same {run.inputs.path.control}."
+        if len(run.inputs.cuts) > MOST_CUTS:
+            caption += f" The first {MOST_CUTS} cuts are plotted; cuts.csv has all."
+        yield Plot(drawn, caption)
 
 
-def _depth_panels(drawn: "Figure", states: Sequence[State]) -> list[tuple["Axes", "Axes"]]:
+def _depth_panels(drawn: "Figure", states: Sequence[State], units: Units) -> list[tuple["Axes", "Axes"]]:
     """Two states fit side by side with both their panels; more stand in columns."""
     if len(states) > 2:
         grid = drawn.subplots(2, len(states), sharey=True)
@@ -169,18 +171,21 @@ def _depth_panels(drawn: "Figure", states: Sequence[State]) -> list[tuple["Axes"
         grid = drawn.subplots(1, 2 * len(states), sharey=True, squeeze=False)
         pairs = list(zip(grid[0, ::2], grid[0, 1::2], strict=True))
     for row in grid:
-        row[0].set_ylabel("z, mm")
+        label_axes(row[0], units, y=("z", "mm"))
     for state, (first, _) in zip(states, pairs, strict=True):
-        first.set_title(f"{state.name}, {kN(state.force, 3)}", size=9)
+        first.set_title(units.text(f"{state.name}, " + kN(state.force, 3)), size=9)
     return pairs
 
 
-def _frame_depth(axes: "Axes", label: str, least: float) -> None:
+def _frame_depth(axes: "Axes", label: tuple[str, str], least: float, units: Units) -> None:
     """Centred on zero, and never so narrow that round-off looks like a run."""
     reach = max(least, *np.abs(axes.get_xlim())) if axes.lines else least
     axes.axvline(0, **GUIDE)
-    tick = float(f"{0.65 * reach:.0e}")
-    axes.set(xlabel=label, xlim=(-reach, reach), xticks=(-tick, 0, tick))
+    axes.set_xlim(-reach, reach)
+    label_axes(axes, units, x=label)
+    factor = SI.size(label[1]) / units.size(label[1])
+    tick = float(f"{0.65 * reach * factor:.0e}") / factor
+    axes.set_xticks((-tick, 0, tick))
 
 
 def solver_plot(run: Figures) -> Iterator[Plot]:
@@ -206,13 +211,13 @@ def solver_plot(run: Figures) -> Iterator[Plot]:
 def section_and_law(run: Figures) -> Plot:
     drawn = figure(2.7)
     section, law = drawn.subplots(1, 2)
-    _section(section, run.inputs)
+    _section(section, run.inputs, run.units)
     _law(law, run)
     return Plot(drawn)
 
 
-def _section(axes: "Axes", inputs: Inputs) -> None:
-    draw_section(axes, inputs.shape, "Section" + " and gauges" * bool(inputs.gauges))
+def _section(axes: "Axes", inputs: Inputs, units: Units) -> None:
+    draw_section(axes, inputs.shape, "Section and gauges" if inputs.gauges else "Section", units)
     axes.plot(0, 0, "+", color="#222222")
     places: dict[tuple[float, float], list[str]] = {}
     for number, gauge in enumerate(inputs.gauges[:MOST_GAUGES], start=1):
@@ -221,7 +226,7 @@ def _section(axes: "Axes", inputs: Inputs) -> None:
         axes.plot(*place, "o", color=PALETTE[1], markersize=5)
         below = place[1] > 0.95 * inputs.shape.bounds[3]
         offset: dict[str, Any] = {"xytext": (5, -9 if below else 4), "textcoords": "offset points"}
-        label = ", ".join(numbers[:3]) + ", …" * (len(numbers) > 3)
+        label = ", ".join([*numbers[:3], "…"] if len(numbers) > 3 else numbers)
         axes.annotate(label, place, color=PALETTE[1], weight="bold", **offset)
 
 
@@ -239,4 +244,5 @@ def _law(axes: "Axes", run: Figures) -> None:
         axes.plot(100 * used, material.stress(used), color=colour, linewidth=3, label="reached in this run")
         axes.legend(loc="lower right")
     title = "Law of the base steel" if run.inputs.graded else "Stress-strain law"
-    axes.set(title=title, xlabel="strain, %", ylabel="stress, MPa", ylim=(0, None))
+    axes.set(title=title, ylim=(0, None))
+    label_axes(axes, run.units, x=("strain", "%"), y=("stress", "MPa"))

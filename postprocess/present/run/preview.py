@@ -1,7 +1,7 @@
 """A case before it is solved, in the terminal and as a page."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from meshes.meshing.hexahedra import HexMesh
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.screening import limits, screened
 from postprocess.assess.run.warnings import stored_warning
-from postprocess.present.blocks import Block, Entries, Heading, Text, under
+from postprocess.present.blocks import Block, Entries, Heading, Paragraph, under
 from postprocess.present.pages import write_page
 from postprocess.present.run import description, elevation, tables
 from postprocess.present.run.mesh_plot import mesh_plot
@@ -36,13 +36,16 @@ class Preview:
 
 def terminal_blocks(preview: Preview) -> Iterator[Block]:
     run = preview.run
-    yield Text(run.title)
-    yield Text(description.outline(run.inputs))
-    shown = [entry for entry in description.input_entries(run) if entry[0] in ("Load path", "By hand")]
-    yield from (Text(f"{name}: {text}.") for name, text in shown)
-    yield from (Text(str(finding.headline)) for finding in screened(run))
-    yield from (Text(f"{name}: {text}.") for name, text in _cost(preview))
+    yield Paragraph(run.title)
+    yield Paragraph(description.outline(run.inputs))
+    yield from _spelled_out([description.path_entry(run.inputs), *description.hand_entries(run)])
+    yield from (Paragraph(finding.headline) for finding in screened(run))
+    yield from _spelled_out(_cost(preview))
     yield from _remarks(run)
+
+
+def _spelled_out(entries: Iterable[description.Entry]) -> Iterator[Paragraph]:
+    return (Paragraph(f"{name}: " + text + ".") for name, text in entries)
 
 
 def write_preview(path: Path, preview: Preview) -> Path:
@@ -61,13 +64,13 @@ def is_preview(path: Path) -> bool:
 
 def _page_blocks(preview: Preview) -> Iterator[Block]:
     run = preview.run
-    yield Text(_OPENING, muted=True)
+    yield Paragraph(_OPENING, muted=True)
     yield elevation.sketch(run.inputs)
     yield from under("Warnings and notes", _remarks(run))
     yield Heading("Mesh and cost" if preview.mesh else "Cost")
     if preview.mesh:
-        flawed = " Bows and waves are not drawn." * run.inputs.options.imperfection.geometric
-        yield mesh_plot(preview.mesh, f"The part that is modelled, and a view of its end.{flawed}")
+        flawed = " Bows and waves are not drawn." if run.inputs.options.imperfection.geometric else ""
+        yield mesh_plot(preview.mesh, f"The part that is modelled, and a view of its end.{flawed}", run.units)
     yield Entries(list(_cost(preview)))
     yield from under("Inputs and hand values", [Entries(list(description.input_entries(run)))])
     yield from tables.hinge_table(run)
@@ -92,11 +95,10 @@ def _remarks(run: Figures) -> list[Finding]:
 def _cost(preview: Preview) -> Iterator[description.Entry]:
     run = preview.run
     if run.record.mesh:
-        halved = any(run.inputs.options.imperfection.modes) and run.inputs.options.symmetry
-        yield (
-            "Mesh",
-            description.mesh_size(run) + "; half of that if the buckling modes prove symmetric" * halved,
-        )
+        size = description.mesh_size(run)
+        if any(run.inputs.options.imperfection.modes) and run.inputs.options.symmetry:
+            size += "; half of that if the buckling modes prove symmetric"
+        yield "Mesh", size
     if preview.seconds:
         yield "Expected time", f"{_durations(*preview.seconds)} on this machine, without the report"
     most = math.ceil(preview.memory / 1e8) / 10

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fem.messages.numbers import number
-from fem.messages.phrase import mm
+from fem.messages.phrase import Words, mm
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
 from postprocess.assess.run.overstrength import Overstrength, tool_of
 from postprocess.assess.run.states import State, models_at
-from postprocess.present.blocks import Amount, Cell, Row, Table, tabulate
+from postprocess.present.blocks import Amount, Cell, Row, Table, tabulate, with_unit
 from postprocess.writing.text import one_line
 
 _READINGS = (
@@ -30,22 +30,28 @@ def loads_table(run: Figures, last_gauges: int = 0) -> Table:
     """The characteristic loads of each model, and the last step with so many of its gauges."""
     inputs, loads = run.inputs, run.capacities
     leading, strain = next(iter(loads)), f"{100 * inputs.strain_limit:.4g} %"
-    limits = f"Load at {mm(inputs.deflection_limit)} deflection", f"Load at {strain} strain"
+    limits: tuple[Words, ...] = (
+        "Load at " + mm(inputs.deflection_limit) + " deflection",
+        f"Load at {strain} strain",
+    )
     rows: list[Row] = []
-    for label, load in zip(("First yield", "Plastic load", *limits, "Largest force"), LOADS, strict=True):
+    labels: tuple[Words, ...] = ("First yield", "Plastic load", *limits, "Largest force")
+    for label, load in zip(labels, LOADS, strict=True):
         cells = {model: Amount(getattr(each, load), "kN", _peak(run)) for model, each in loads.items()}
         ratio = None if leading == "hand" else ratio_to_hand(loads[leading], load, run.hand)
         if any(cell.known for cell in cells.values()):
-            rows.append({"": f"{label}, kN", **cells, f"{leading} / hand value": Amount(ratio, scale=1)})
+            rows.append(
+                {"": with_unit(label, "kN"), **cells, f"{leading} / hand value": Amount(ratio, scale=1)}
+            )
     rows += [
-        {"": "Deflection at that force, mm"}
+        {"": with_unit("Deflection at that force", "mm")}
         | {m: Amount(each.deflection_at_peak, "mm", 0.1) for m, each in loads.items()},
         {"": "Largest strain, %"} | {m: Amount(each.strain_reached, "%") for m, each in loads.items()},
     ]
     last = len(run.curve)
     there = models_at(run, last) if last else []
     rows.append(
-        {"": "Last step: deflection, mm"}
+        {"": with_unit("Last step: deflection", "mm")}
         | {m: Amount(run.curves[m].deflection[last - 1], "mm", 0.1) for m in there}
     )
     for gauge in inputs.gauges[:last_gauges]:
@@ -55,7 +61,7 @@ def loads_table(run: Figures, last_gauges: int = 0) -> Table:
         f"Plastic load: {DEFINITIONS['plastic_load']} First yield is set against Fel, every other load "
         "against Fpl. A dash is a figure that the model does not give or did not reach."
     )
-    return tabulate(rows, caption)[0]
+    return tabulate(rows, caption, units_in_rows=True)[0]
 
 
 def overstrength_table(run: Figures, accounts: Sequence[Overstrength]) -> list[Table]:
@@ -69,7 +75,7 @@ def overstrength_table(run: Figures, accounts: Sequence[Overstrength]) -> list[T
     for label, part in parts.items() if accounts else ():
         row: dict[str, Cell] = {"": label}
         for account in accounts:
-            force, sign = getattr(account, part, F_pl), "+" * (part not in ("F_pl", "force"))
+            force, sign = getattr(account, part, F_pl), "" if part in ("F_pl", "force") else "+"
             row[f"At the {account.name}"] = Amount(force, "kN", F_pl, sign)
             row[f"At the {account.name}, % of Fpl"] = Amount(100 * force / F_pl, "", 100, sign)
         rows.append(row)
@@ -82,7 +88,7 @@ def overstrength_table(run: Figures, accounts: Sequence[Overstrength]) -> list[T
 
 def gauge_table(run: Figures, states: Sequence[State]) -> list[Table]:
     """Every gauge in every model, at each state."""
-    rows: list[Row | str] = []
+    rows: list[Row | Words] = []
     for state in states:
         rows.append(state.label)
         there = models_at(run, state.step)
@@ -95,7 +101,9 @@ def gauge_table(run: Figures, states: Sequence[State]) -> list[Table]:
                 for title, name, unit, scale in _READINGS
                 for model, history in histories.items()
             }
-            rows.append({"Gauge": f"{place}\u2002{one_line(gauge.name)}{'*' * gauge.assumed}", **readings})
+            rows.append(
+                {"Gauge": f"{place}\u2002{one_line(gauge.name)}{'*' if gauge.assumed else ''}", **readings}
+            )
     control = run.inputs.path.control
     caption = (
         f"Means over each gauge's length, with all models at the same {control}. A dash: the model did not "
@@ -123,7 +131,7 @@ def _direction(vector: Sequence[float]) -> str:
 
 
 def statics_table(run: Figures, states: Sequence[State]) -> list[Table]:
-    rows: list[Row | str] = []
+    rows: list[Row | Words] = []
     force, span = _peak(run), run.inputs.problem.span
     kinds = ("N", "kN", force), ("V", "kN", force), ("M", "kNm", force * span / 8)
     for state in states:

@@ -13,14 +13,14 @@ from fem.design.member_buckling import (
     slenderness,
 )
 from fem.design.resistance import DesignForces
-from postprocess.present.section.sheet_lines import Line, Lines, add_actions
+from postprocess.present.section.sheet_lines import Calculation, SheetLine, add_actions
 
 _EIGENVALUE = "elastic critical {}, by thin-walled beam theory"
 
 
-def member_lines(check: MemberCheck) -> list[Line]:
+def member_lines(check: MemberCheck) -> list[SheetLine]:
     """From the critical loads to the utilisation."""
-    column, calc = check.column, Lines(γ_M1=check.column.gamma_M1)
+    column, calc = check.column, Calculation(γ_M1=check.column.gamma_M1)
     area, modulus = {3: ("A", "W_el"), 4: ("A_eff", "W_eff")}.get(column.section_class, ("A", "W_pl"))
     calc.add("M_Rk", f"{modulus}·f_y", column.My_Rk, "kNm")
     _lateral_torsional(calc, check)
@@ -36,7 +36,7 @@ def member_lines(check: MemberCheck) -> list[Line]:
     return calc.lines
 
 
-def _reduction(calc: Lines, axis: str, curve: Curve, chi: float, rolled: bool = False) -> None:
+def _reduction(calc: Calculation, axis: str, curve: Curve, chi: float, rolled: bool = False) -> None:
     alpha, slender, phi = (f"{{{symbol}_{axis}}}" for symbol in "αλΦ")
     plateau, beta = (STOCKY, 0.75) if rolled else (0.2, 1.0)
     square, value = ("0.75·" if rolled else "") + slender + "²", calc.known[f"λ_{axis}"]
@@ -50,7 +50,7 @@ def _reduction(calc: Lines, axis: str, curve: Curve, chi: float, rolled: bool = 
     calc.add(f"χ_{axis}", f"min(1/({phi} + √({phi}² − {square})), {bounds})", chi)
 
 
-def _lateral_torsional(calc: Lines, check: MemberCheck) -> None:
+def _lateral_torsional(calc: Calculation, check: MemberCheck) -> None:
     column, chi = check.column, "{χ_LT}"
     slender, curve = column.slenderness_LT, column.curve_LT
     if math.isfinite(column.Mcr):
@@ -70,20 +70,20 @@ def _lateral_torsional(calc: Lines, check: MemberCheck) -> None:
     calc.add("M_b,Rd", chi + "·{M_Rk}/{γ_M1}", column.Mb_Rd, "kNm")
 
 
-def _flexural(calc: Lines, axis: str, way: str, critical: float, curve: Curve, chi: float) -> None:
+def _flexural(calc: Calculation, axis: str, way: str, critical: float, curve: Curve, chi: float) -> None:
     calc.add(f"N_cr,{axis}", _EIGENVALUE.format(f"force {way}"), critical, "kN")
     calc.add(f"λ_{axis}", f"√({{N_Rk}}/{{N_cr,{axis}}})", slenderness(calc.known["N_Rk"], critical))
     _reduction(calc, axis, curve, chi)
 
 
-def _utilisation(calc: Lines, column: BeamColumn, actions: DesignForces) -> None:
+def _utilisation(calc: Calculation, column: BeamColumn, actions: DesignForces) -> None:
     add_actions(calc, actions, "the largest along the elastic beam")
     if actions.Mz:
         calc.add("M_z,Rd", "the resistance about z, over γ_M1", column.Mz_Rk / column.gamma_M1, "kNm")
-    ratios = {"y": "|{M_Ed}|/{M_b,Rd}" * bool(actions.My), "z": "|{M_z,Ed}|/{M_z,Rd}" * bool(actions.Mz)}
-    ratios = {axis: ratio for axis, ratio in ratios.items() if ratio}
+    moments = ("y", "|{M_Ed}|/{M_b,Rd}", actions.My), ("z", "|{M_z,Ed}|/{M_z,Rd}", actions.Mz)
+    ratios = {axis: ratio for axis, ratio, moment in moments if moment}
     if not (actions.N and ratios) or column.Nb_Rd < -actions.N:
-        terms = ["|{N_Ed}|/{N_b,Rd}"] * bool(actions.N) + list(ratios.values())
+        terms = ["|{N_Ed}|/{N_b,Rd}", *ratios.values()] if actions.N else list(ratios.values())
         calc.add("utilisation", " + ".join(terms), column.utilisation(actions))
         return
     if actions.My:
@@ -93,7 +93,7 @@ def _utilisation(calc: Lines, column: BeamColumn, actions: DesignForces) -> None
         if pair[1] in ratios:
             calc.add(f"k_{pair}", "Annex B", factor)
     for axis, value in zip("yz", column.interaction(actions), strict=True):
-        moments = "".join(f" + {{k_{axis}{about}}}·{ratio}" for about, ratio in ratios.items())
-        calc.add(f"η_{axis}", f"|{{N_Ed}}|·{{γ_M1}}/({{χ_{axis}}}·{{N_Rk}}){moments}", value)
+        bending = "".join(f" + {{k_{axis}{about}}}·{ratio}" for about, ratio in ratios.items())
+        calc.add(f"η_{axis}", f"|{{N_Ed}}|·{{γ_M1}}/({{χ_{axis}}}·{{N_Rk}}){bending}", value)
     alone = f", {ratios['y']}" if actions.My else ""
     calc.add("utilisation", f"max({{η_y}}, {{η_z}}{alone})", column.utilisation(actions))

@@ -91,7 +91,7 @@ def _extras(analysis: SectionAnalysis) -> dict[str, Any]:
         extras["residual_curvature_per_mm"] = float(analysis.curve.curvature[-1])
         extras["residual_stress_min_MPa"], extras["residual_stress_max_MPa"] = analysis.residual_range
     if analysis.secant:
-        stations = " modulus_MPa strain stress_MPa" * (analysis.station_depths is not None)
+        stations = " modulus_MPa strain stress_MPa" if analysis.station_depths is not None else ""
         names = "A_N B_Nmm C_Nmm2 neutral_axis_mm curvature_per_mm=curvature" + stations
         extras["secant"] = [named(step, names) for step in analysis.secant]
     return extras

@@ -10,11 +10,11 @@ import numpy as np
 from fem.materials.grading import TemperatureProfile
 from fem.messages.finding import note, warning
 from fem.messages.numbers import against, digits
-from fem.messages.phrase import given, kN, kNm, sentence
+from fem.messages.phrase import MPa, Phrase, Quantity, Unit, Words, given, joined, kN, kNm, sentence
 from fem.messages.units import Units
 from fem.section.bands import area_bands, has_bands, stress_bands
 from postprocess.assess.section import DesignChecks, SectionAnalysis
-from postprocess.present.blocks import Block, Formula, Heading, Row, Table, Text, tabulate, under
+from postprocess.present.blocks import Block, Formula, Heading, Paragraph, Row, Table, tabulate, under
 from postprocess.present.pages import write_page
 from postprocess.present.parts import constants, dimensions, section_name
 from postprocess.present.section import sheet_lines, sheet_plots
@@ -27,20 +27,24 @@ _SHOWN_ITERATIONS = 12
 def write_sheet(analysis: SectionAnalysis, path: Path) -> Path:
     """Write the sheet, whole or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    name, axial = section_name(analysis.name, analysis.shape), f" with N = {kN(analysis.axial_force)}"
-    subtitle = f"Calculation sheet: {name}; {analysis.steel}; bending about {analysis.axis}"
-    blocks = chain(*(part(analysis) for part in (_opening, _section, _steel, _capacity, _codes, _research)))
-    return write_page(
-        path, analysis.title, subtitle + axial * bool(analysis.axial_force), blocks, analysis.units
+    subtitle = Phrase(
+        "Calculation sheet: {name}; {steel}; bending about {axis}",
+        name=section_name(analysis.name, analysis.shape),
+        steel=analysis.steel,
+        axis=analysis.axis,
     )
+    if analysis.axial_force:
+        subtitle += " with N = " + kN(analysis.axial_force)
+    blocks = chain(*(part(analysis) for part in (_opening, _section, _steel, _capacity, _codes, _research)))
+    return write_page(path, analysis.title, subtitle, blocks, analysis.units)
 
 
-def _calculation(lines: Sequence[sheet_lines.Line], units: Units) -> list[Table]:
+def _calculation(lines: Sequence[sheet_lines.SheetLine], units: Units) -> list[Table]:
     rows = [
         (
             Formula(line.symbol),
             Formula(f"= {line.formula} = {line.numbers(units)}" if line.inputs else line.formula),
-            f"{exact(line.value, line.unit).text(units)} {units.name(line.unit)}",
+            exact(line.value, line.unit).text(units) + " " + Unit(line.unit),
         )
         for line in lines
     ]
@@ -49,14 +53,20 @@ def _calculation(lines: Sequence[sheet_lines.Line], units: Units) -> list[Table]
 
 def _opening(analysis: SectionAnalysis) -> Iterator[Block]:
     if math.isfinite(analysis.gain(analysis.M_edge)):
-        yield Text(
-            f"The section first yields at {kNm(analysis.M_el)} and is fully plastic at {kNm(analysis.M_pl)}, "
-            f"without partial factors. At {digits(100 * analysis.edge_strain)} % edge strain it would carry "
-            f"{kNm(analysis.M_edge)}, {against(analysis.M_edge, analysis.M_pl)} the plastic moment. That "
-            "last figure is research, and not a resistance."
+        yield Paragraph(
+            Phrase(
+                "The section first yields at {M_el} and is fully plastic at {M_pl}, without partial factors. "
+                "At {strain} % edge strain it would carry {M_edge}, {gain} the plastic moment. That last "
+                "figure is research, and not a resistance.",
+                M_el=kNm(analysis.M_el),
+                M_pl=kNm(analysis.M_pl),
+                strain=digits(100 * analysis.edge_strain),
+                M_edge=kNm(analysis.M_edge),
+                gain=against(analysis.M_edge, analysis.M_pl),
+            )
         )
     yield from remarks(analysis)
-    text = (
+    text: Words = (
         f"Numbers are put in as {'N, mm and MPa' if analysis.system == 'SI' else 'kip, in and ksi'}. v is "
         "the distance from the centroid, positive towards the side that the moment stretches. Plane "
         "sections remain plane, and strains are small."
@@ -67,19 +77,22 @@ def _opening(analysis: SectionAnalysis) -> Iterator[Block]:
             "line between its two most strained points."
         )
     if analysis.residual_stress:
-        text += f" It starts from residual stresses with a peak of {digits(analysis.residual_stress)} MPa."
-    yield Text(text, muted=True)
+        peak = Quantity(analysis.residual_stress, "MPa", ".5d")
+        text += Phrase(" It starts from residual stresses with a peak of {peak}.", peak=peak)
+    yield Paragraph(text, muted=True)
 
 
 def _section(analysis: SectionAnalysis) -> Iterator[Block]:
     shape, axis = analysis.shape, analysis.about_axis.plastic_axis
-    yield from under("Section", [Text(sentence(dimensions(shape))), sheet_plots.section_picture(analysis)])
+    yield from under(
+        "Section", [Paragraph(sentence(dimensions(shape))), sheet_plots.section_picture(analysis)]
+    )
     yield from properties(analysis)
     yield Heading(f"About {analysis.axis}", 3)
     if not sheet_lines.has_closed_forms(analysis):
         yield from tabulate(
             {
-                "Band of v": f"{digits(band.top)} to {digits(band.bottom)} mm",
+                "Band of v": _band(band.top, band.bottom),
                 "A_i": exact(band.area, "mm²"),
                 "v_i": exact(band.centroid, "mm"),
                 "I_i": exact(band.own_inertia, "mm⁴"),
@@ -89,6 +102,10 @@ def _section(analysis: SectionAnalysis) -> Iterator[Block]:
             for band in area_bands(shape, analysis.section.angle, np.array([axis]))
         )
     yield from _calculation(sheet_lines.property_lines(analysis), analysis.units)
+
+
+def _band(top: float, bottom: float) -> Words:
+    return Quantity(top, "mm", ".5d").bare + " to " + Quantity(bottom, "mm", ".5d")
 
 
 def _steel(analysis: SectionAnalysis) -> Iterator[Block]:
@@ -104,8 +121,8 @@ def _steel(analysis: SectionAnalysis) -> Iterator[Block]:
         for label, steel in sheet_plots.steels(analysis)
     )
     if isinstance(grading, TemperatureProfile):
-        profile = ", ".join(f"{digits(heat)} °C at {given(depth)}" for depth, heat in grading.profile)
-        yield Text(f"Temperature over the depth: {profile}. Thermal expansion is left out.")
+        profile = joined(", ", (f"{digits(heat)} °C at " + given(depth) for depth, heat in grading.profile))
+        yield Paragraph("Temperature over the depth: " + profile + ". Thermal expansion is left out.")
     yield sheet_plots.laws_picture(analysis)
 
 
@@ -120,7 +137,7 @@ def _capacity(analysis: SectionAnalysis) -> Iterator[Block]:
             "from N. Each fibre's law gives σ, and the next iteration takes E_s = σ/ε."
         )
         yield from under(
-            "Secant iteration", [Text(Formula(text)), *secant_tables(analysis, _SHOWN_ITERATIONS)]
+            "Secant iteration", [Paragraph(Formula(text)), *secant_tables(analysis, _SHOWN_ITERATIONS)]
         )
 
 
@@ -129,16 +146,17 @@ def _codes(analysis: SectionAnalysis) -> Iterator[Block]:
     for each in analysis.designs:
         design, classification = each.design, each.checks[0].classification
         text = "The cross-section in bending about y, without hardening."
-        text += " The case has no beam, so buckling of the member is not checked." * (not member)
+        if not member:
+            text += " The case has no beam, so buckling of the member is not checked."
         if design.code.caps_shape_factor:
             exempt = ", except in single spans and in continuous beams of constant section, as here"
             text += (
-                f" Mpl is capped at 1.25·Mel{exempt * (not design.capped)}. The class is that of EN "
+                f" Mpl is capped at 1.25·Mel{'' if design.capped else exempt}. The class is that of EN "
                 "1993-1-1, and the plastic methods are given for bending alone."
             )
-        yield from under(f"Code resistance: {design.code.name}", [Text(text)])
+        yield from under(f"Code resistance: {design.code.name}", [Paragraph(text)])
         if classification != classified:
-            classified, stated = classification, ", as stated in the case" * bool(design.section_class)
+            classified, stated = classification, ", as stated in the case" if design.section_class else ""
             yield Heading(f"Class {classification.number or 'not computed'}{stated}", 3)
             rows = (
                 {"Compressed part": part.name, "c": exact(part.c, "mm"), "t": exact(part.t, "mm")}
@@ -147,13 +165,15 @@ def _codes(analysis: SectionAnalysis) -> Iterator[Block]:
                 | {"Class": exact(part.number)}
                 for part in classification.parts
             )
-            yield from tabulate(
-                rows, f"The limits include ε = √(235 MPa/fy) = {digits(classification.epsilon, 3)}."
+            epsilon = digits(classification.epsilon, 3)
+            caption = Phrase(
+                "The limits include ε = √({base}/fy) = {epsilon}.", base=MPa(235), epsilon=epsilon
             )
+            yield from tabulate(rows, caption)
         yield from _methods(each, analysis.units)
     if member:
         yield Heading(f"Member buckling by EN 1993-1-1: {member.verdict}", bad=member.verdict == "fails")
-        yield Text(
+        yield Paragraph(
             "The critical loads are those of thin-walled beam theory for this beam's supports, restraints "
             "and load heights. Every support holds the beam against sway and twist, and the loads pass "
             "through the line of the shear centre."
@@ -182,7 +202,7 @@ def _methods(each: DesignChecks, units: Units) -> Iterator[Block]:
                 if check.F_Rd is None
                 else "this beam has no moment to redistribute"
             )
-            yield Text(f"As elastic-plastic: {reason}.")
+            yield Paragraph(f"As elastic-plastic: {reason}.")
         else:
             yield from _calculation(lines, units)
         before = results
@@ -193,13 +213,13 @@ def _research(analysis: SectionAnalysis) -> Iterator[Block]:
     yield Heading(f"Research: the moment at {digits(100 * analysis.edge_strain)} % edge strain")
     yield note(
         "No code grants the gain from hardening. It presumes that no plate buckles and the beam stays upright"
-        + beyond * (analysis.edge_strain > 0.05)
+        + (beyond if analysis.edge_strain > 0.05 else "")
     )
     if has_bands(section):
         bands = stress_bands(section, analysis.at_edge.deformation[0])
         rows: list[Row] = [
             {
-                "Band of v": f"{digits(band.top)} to {digits(band.bottom)} mm",
+                "Band of v": _band(band.top, band.bottom),
                 "A_i": exact(band.area, "mm²"),
                 "Mean σ_i": exact(band.force / band.area, "MPa"),
                 "F_i": exact(band.force, "kN"),

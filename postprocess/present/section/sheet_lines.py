@@ -27,7 +27,7 @@ _GIVEN_IN = {"A": "mm²", "W": "mm³", "I": "mm⁴", "f": "MPa", "N": "kN", "M":
 
 
 @dataclass(frozen=True)
-class Line:
+class SheetLine:
     """`value` is in N and mm, and is shown in `unit`. `rule` has each of its `inputs` as {symbol}.
 
     A rule without any is a remark, and "_" starts a subscript.
@@ -54,12 +54,12 @@ class Line:
         return _SYMBOL.sub(put_in, self.rule) if self.inputs else ""
 
 
-class Lines:
+class Calculation:
     """A calculation in progress: each result can be put into the formulas after it."""
 
     def __init__(self, **known: float) -> None:
         self.known = known
-        self.lines: list[Line] = []
+        self.lines: list[SheetLine] = []
 
     def add(self, symbol: str, rule: str, value: float, unit: str = "") -> None:
         units = {line.symbol: line.unit for line in self.lines}
@@ -67,7 +67,7 @@ class Lines:
             name: (self.known[name], units.get(name, _GIVEN_IN.get(name[0], "mm")))
             for name in _SYMBOL.findall(rule)
         }
-        self.lines.append(Line(symbol, rule, value, unit, inputs))
+        self.lines.append(SheetLine(symbol, rule, value, unit, inputs))
         self.known[symbol] = value
 
 
@@ -104,14 +104,14 @@ def has_closed_forms(analysis: SectionAnalysis) -> bool:
     return analysis.section.angle % 90 == 0 and _closed_forms(analysis.shape, 0.0) is not None
 
 
-def _start(shape: Shape, **known: float) -> Lines:
+def _start(shape: Shape, **known: float) -> Calculation:
     sizes = {{"tw": "t_w", "tf": "t_f"}.get(name, name): value for name, value in shape.dimensions}
     if isinstance(base := unturned(shape)[0], IShape | Channel):
         sizes["h_w"] = base.web_height
-    return Lines(**sizes, A=section_properties(shape).area, **known)
+    return Calculation(**sizes, A=section_properties(shape).area, **known)
 
 
-def property_lines(analysis: SectionAnalysis) -> list[Line]:
+def property_lines(analysis: SectionAnalysis) -> list[SheetLine]:
     """The properties about the axis of the moment."""
     shape, about = analysis.shape, analysis.about_axis
     calc = _start(shape)
@@ -134,7 +134,7 @@ def property_lines(analysis: SectionAnalysis) -> list[Line]:
     return calc.lines
 
 
-def capacity_lines(analysis: SectionAnalysis) -> list[Line]:
+def capacity_lines(analysis: SectionAnalysis) -> list[SheetLine]:
     """Characteristic resistances, and the stress under the forces applied."""
     section, about = analysis.section, analysis.about_axis
     calc = _start(analysis.shape, f_y=section.material.fy, W_el=about.Wel, W_pl=about.Wpl, I=about.inertia)
@@ -163,10 +163,10 @@ def capacity_lines(analysis: SectionAnalysis) -> list[Line]:
     return calc.lines
 
 
-def hardening_lines(analysis: SectionAnalysis) -> list[Line]:
+def hardening_lines(analysis: SectionAnalysis) -> list[SheetLine]:
     """The moment at the edge strain."""
     about, response = analysis.about_axis, analysis.at_edge
-    calc = Lines(ε_edge=analysis.edge_strain, M_pl=analysis.M_pl)
+    calc = Calculation(ε_edge=analysis.edge_strain, M_pl=analysis.M_pl)
     if analysis.section.free:
         calc.add("κ", "at which the most strained corner reaches ε_edge", float(response.curvature[0]), "1/m")
     else:
@@ -183,7 +183,7 @@ def hardening_lines(analysis: SectionAnalysis) -> list[Line]:
     return calc.lines
 
 
-def add_actions(calc: Lines, actions: DesignForces, source: str) -> None:
+def add_actions(calc: Calculation, actions: DesignForces, source: str) -> None:
     """Those that are not zero; Mz is always given."""
     for symbol, origin, value, unit in (
         ("N_Ed", source, actions.N, "kN"),
@@ -195,7 +195,7 @@ def add_actions(calc: Lines, actions: DesignForces, source: str) -> None:
             calc.add(symbol, origin, value, unit)
 
 
-def design_lines(design: Design, check: Check) -> list[Line]:
+def design_lines(design: Design, check: Check) -> list[SheetLine]:
     """One method, from the design strength to the utilisation."""
     p, actions = section_properties(design.shape), check.actions
     calc = _start(design.shape, f_y=design.fy, γ_M=design.code.gamma_M, W_el=p.Wel_y, W_pl=p.Wpl_y, A_v=p.Av)
@@ -219,7 +219,7 @@ def design_lines(design: Design, check: Check) -> list[Line]:
     return calc.lines
 
 
-def _elastic_lines(calc: Lines, design: Design, check: Check, resistance: ElasticResistance) -> None:
+def _elastic_lines(calc: Calculation, design: Design, check: Check, resistance: ElasticResistance) -> None:
     actions = check.actions
     bending_alone = not (actions.N or actions.Mz or actions.V or section_properties(design.shape).Iyz)
     buckled = check.M_Rd < resistance.My
@@ -243,7 +243,7 @@ def _elastic_lines(calc: Lines, design: Design, check: Check, resistance: Elasti
         calc.add("utilisation", rule, check.utilisation)
 
 
-def _plastic_lines(calc: Lines, design: Design, check: Check, resistance: PlasticResistance) -> None:
+def _plastic_lines(calc: Calculation, design: Design, check: Check, resistance: PlasticResistance) -> None:
     shape, actions = design.shape, check.actions
     symmetric = shape.symmetric_in_y or shape.symmetric_in_z
     calc.add(
@@ -284,7 +284,7 @@ def _shear_rule(shape: Shape) -> str:
     )
 
 
-def _axial_lines(calc: Lines, shape: Shape, resistance: PlasticResistance, moment: str) -> None:
+def _axial_lines(calc: Calculation, shape: Shape, resistance: PlasticResistance, moment: str) -> None:
     after_shear = "of the section that shear leaves"
     calc.add("n", f"N_Ed/N_pl,Rd {after_shear}" if resistance.rho else "|{N_Ed}|/({A}·{f_yd})", resistance.n)
     if resistance.n >= 1:

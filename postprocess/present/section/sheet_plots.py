@@ -1,16 +1,17 @@
 """The pictures of a calculation sheet."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fem.materials.material import Material
-from fem.messages.numbers import digits
+from fem.messages.phrase import Phrase, Quantity, Words
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Plot
 from postprocess.present.parts import draw_section
-from postprocess.present.style import COLOURS, PALETTE, figure, legend
+from postprocess.present.style import COLOURS, PALETTE, figure, label_axes, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,10 +24,11 @@ def _line(index: int) -> dict[str, Any]:
     return {"color": PALETTE[index % len(PALETTE)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
-def _over_depth(axes: "Axes", analysis: SectionAnalysis, title: str, label: str) -> None:
+def _over_depth(axes: "Axes", analysis: SectionAnalysis, title: str, label: tuple[str, str]) -> None:
     about = analysis.about_axis
     axes.axvline(0, color="#444444", linewidth=0.8)
-    axes.set(title=title, xlabel=label, ylabel="v, mm", ylim=(about.bottom, about.top))
+    axes.set(title=title, ylim=(about.bottom, about.top))
+    label_axes(axes, analysis.units, x=label, y=("v", "mm"))
 
 
 def section_picture(analysis: SectionAnalysis) -> Plot:
@@ -34,7 +36,7 @@ def section_picture(analysis: SectionAnalysis) -> Plot:
     shape, p = analysis.shape, analysis.properties
     fig = figure(3.2)
     outline, shear = fig.subplots(1, 2, width_ratios=(3, 2))
-    draw_section(outline, shape, "Section")
+    draw_section(outline, shape, "Section", analysis.units)
     for angle, label in ((p.principal_angle, "principal axes"), (p.principal_angle + 90, None)):
         direction = (math.cos(math.radians(angle)), math.sin(math.radians(angle)))
         outline.axline((0, 0), direction, color=COLOURS["hand"], linestyle="-.", linewidth=0.8, label=label)
@@ -45,13 +47,13 @@ def section_picture(analysis: SectionAnalysis) -> Plot:
     legend(fig)
     shear.fill_betweenx(analysis.shear.z, 1e3 * analysis.shear.stress, color=PALETTE[0], alpha=0.25)
     shear.plot(1e3 * analysis.shear.stress, analysis.shear.z)
-    _over_depth(shear, analysis, "Elastic shear stress", "τ, MPa per kN")
+    _over_depth(shear, analysis, "Elastic shear stress", ("τ", "MPa per kN"))
     return Plot(
         fig, "The outline about its centroid, and the mean shear stress across the width, τ = V·S/(I·b)."
     )
 
 
-def steels(analysis: SectionAnalysis) -> list[tuple[str, Material]]:
+def steels(analysis: SectionAnalysis) -> Sequence[tuple[Words, Material]]:
     """Each steel of the analysis with its label."""
     grading = analysis.section.grading
     if grading is None:
@@ -68,9 +70,10 @@ def laws_picture(analysis: SectionAnalysis) -> Plot:
     for axes, end in ((whole, analysis.edge_strain), (start, knee)):
         strain = np.union1d(np.linspace(0, knee, 200), np.linspace(0, end, 300))
         for i, (label, steel) in enumerate(curves):
-            axes.plot(100 * strain, steel.stress(strain), label=label, **_line(i))
+            axes.plot(100 * strain, steel.stress(strain), label=analysis.units.text(label), **_line(i))
         axes.set(xlabel="strain, %", xlim=(0, 100 * end))
-    whole.set(title="Stress-strain laws", ylabel="stress, MPa", ylim=(0, None))
+    whole.set(title="Stress-strain laws", ylim=(0, None))
+    label_axes(whole, analysis.units, y=("stress", "MPa"))
     start.set_title("Around first yield")
     whole.legend(loc="lower right", ncols=2)
     return Plot(fig, "Engineering stress over total strain, the same in tension and compression.")
@@ -83,15 +86,17 @@ def stress_picture(analysis: SectionAnalysis) -> Plot:
     stress, moments = fig.subplots(1, 2)
     for i, law in enumerate(laws):
         stress.plot(analysis.stress_over_depth(law), analysis.depth_line[0], label=law.law, **_line(i))
-    _over_depth(stress, analysis, f"Stress at {100 * analysis.edge_strain:g} % edge strain", "σ, MPa")
+    _over_depth(stress, analysis, f"Stress at {100 * analysis.edge_strain:g} % edge strain", ("σ", "MPa"))
     legend(fig)
     bars = [("first yield", analysis.M_el, "#bbbbbb"), ("fully plastic", analysis.M_pl, "#999999")]
     bars += [(law.law, law.moment, _line(i)["color"]) for i, law in enumerate(laws)]
     if analysis.M_solid is not None:
         bars.insert(3, ("solid slice", analysis.M_solid, "#7fb8d8"))
     names, values, colours = zip(*(bar for bar in bars if math.isfinite(bar[1])), strict=True)
-    moments.bar_label(moments.barh(names, np.array(values) / 1e6, color=colours), fmt="%.4g kNm", padding=3)
-    moments.set(title="Moments", xlabel="M, kNm")
+    labels = [analysis.units.text(Quantity(value, "kNm", ".4g")) for value in values]
+    moments.bar_label(moments.barh(names, np.array(values) / 1e6, color=colours), labels, padding=3)
+    moments.set_title("Moments")
+    label_axes(moments, analysis.units, x=("M", "kNm"))
     moments.margins(x=0.4)
     moments.invert_yaxis()
     moments.grid(visible=False, axis="y")
@@ -113,18 +118,21 @@ def curvature_picture(analysis: SectionAnalysis) -> Plot:
         if value < 1.5 * curve.moment.max():
             moment.axhline(value / 1e6, color=COLOURS["hand"], linestyle=":", linewidth=1)
             moment.text(1.01, value / 1e6, name, transform=moment.get_yaxis_transform(), va="center")
-    moment.set(title="Moment-curvature, with unloading", xlabel="curvature, 1/m", ylabel="M, kNm")
+    moment.set_title("Moment-curvature, with unloading")
+    label_axes(moment, analysis.units, x=("curvature", "1/m"), y=("M", "kNm"))
     if wanders:
         panels["n"].plot(curvature[1 : peak + 1], axis)
         panels["n"].sharex(moment)
-        panels["n"].set(title="Neutral axis", xlabel="curvature, 1/m", ylabel="v, mm")
+        panels["n"].set_title("Neutral axis")
+        label_axes(panels["n"], analysis.units, x=("curvature", "1/m"), y=("v", "mm"))
         panels["n"].invert_yaxis()
     residual.plot(stress[peak], levels, label="loaded")
     residual.plot(stress[-1], levels, label="unloaded", linestyle="--")
-    _over_depth(residual, analysis, "Residual stress", "σ, MPa")
+    _over_depth(residual, analysis, "Residual stress", ("σ", "MPa"))
     legend(fig)
+    left = Quantity(float(curve.curvature[-1]), "1/m", ".4d")
     return Plot(
-        fig, f"Every fibre with its history. Unloading leaves a curvature of {digits(curvature[-1], 4)} 1/m."
+        fig, Phrase("Every fibre with its history. Unloading leaves a curvature of {left}.", left=left)
     )
 
 
@@ -137,7 +145,8 @@ def interaction_picture(analysis: SectionAnalysis) -> Plot:
     axes.plot(limits.axial_force / 1e3, limits.elastic / 1e6, label="first yield", linestyle="--")
     if analysis.moment is not None:
         axes.plot(analysis.axial_force / 1e3, analysis.moment / 1e6, "ko", label="applied")
-    axes.set(title="N-M interaction", xlabel="N (tension positive), kN", ylabel="M, kNm", ylim=(0, None))
+    axes.set(title="N-M interaction", ylim=(0, None))
+    label_axes(axes, analysis.units, x=("N (tension positive)", "kN"), y=("M", "kNm"))
     axes.legend()
     return Plot(
         fig,

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from fem.messages.finding import Finding, note
-from fem.messages.numbers import digits
+from fem.messages.phrase import Phrase, Quantity, Words
 from postprocess.assess.run.warnings import stored_warning
 from postprocess.assess.section import SectionAnalysis
-from postprocess.present.blocks import Amount, Block, Row, Text, tabulate
+from postprocess.present.blocks import Amount, Block, Paragraph, Row, tabulate, with_unit
 
 
 def exact(value: float | None, unit: str = "", count: int = 5) -> Amount:
@@ -22,16 +22,17 @@ def properties(analysis: SectionAnalysis) -> Iterator[Block]:
     origin = (
         "in the polygon's coordinates" if analysis.shape.kind == "polygon" else "from the left and top edges"
     )
-    yield Text(f"A = {digits(p.area / 1e2)} cm², centroid at y = {digits(y)} mm, z = {digits(z)} mm {origin}")
+    area = Quantity(p.area, "cm²", ".5d")
+    yield Paragraph(
+        Phrase("A = {area}, centroid at {at} {origin}", area=area, at=_point(y, z), origin=origin)
+    )
     if p.Iyz:
-        principal = (
-            f"I1 = {digits(p.I1 / 1e4)} cm⁴ at {p.principal_angle:.2f}°, I2 = {digits(p.I2 / 1e4)} cm⁴"
-        )
-        yield Text(f"Iyz = {digits(p.Iyz / 1e4)} cm⁴; {principal}")
-    centre = "y = {} mm, z = {} mm".format(*map(digits, analysis.shear_centre))
-    yield Text(
-        f"It = {digits(torsion.It / 1e4, 3)} cm⁴, Iw = {digits(torsion.Iw / 1e6, 3)} cm⁶, shear centre at "
-        f"{centre}"
+        Iyz, I1, I2 = (Quantity(inertia, "cm⁴", ".5d") for inertia in (p.Iyz, p.I1, p.I2))
+        text = "Iyz = {Iyz}; I1 = {I1} at {angle:.2f}°, I2 = {I2}"
+        yield Paragraph(Phrase(text, Iyz=Iyz, I1=I1, angle=p.principal_angle, I2=I2))
+    It, Iw = Quantity(torsion.It, "cm⁴", ".3d"), Quantity(torsion.Iw, "cm⁶", ".3d")
+    yield Paragraph(
+        Phrase("It = {It}, Iw = {Iw}, shear centre at {at}", It=It, Iw=Iw, at=_point(*analysis.shear_centre))
     )
     yield from tabulate(
         {
@@ -44,6 +45,10 @@ def properties(analysis: SectionAnalysis) -> Iterator[Block]:
         }
         for axis, level in (("y", z + p.z_pl), ("z", y + p.y_pl))
     )
+
+
+def _point(y: float, z: float) -> Words:
+    return Phrase("y = {y}, z = {z}", y=Quantity(y, "mm", ".5d"), z=Quantity(z, "mm", ".5d"))
 
 
 def secant_tables(analysis: SectionAnalysis, most: int) -> Iterator[Block]:
@@ -63,8 +68,11 @@ def secant_tables(analysis: SectionAnalysis, most: int) -> Iterator[Block]:
     )
     if (depths := analysis.station_depths) is not None:
         rows: list[Row] = [
-            {"Iteration": str(number), "": f"{name}, {unit}"}
-            | {f"at {depth:g} mm": exact(value, unit) for depth, value in zip(depths, values, strict=True)}
+            {"Iteration": str(number), "": with_unit(name, unit)}
+            | {
+                "at " + Quantity(depth, "mm"): exact(value, unit)
+                for depth, value in zip(depths, values, strict=True)
+            }
             for number, step in steps
             for name, unit, values in (
                 ("Es", "MPa", step.modulus),
@@ -72,4 +80,4 @@ def secant_tables(analysis: SectionAnalysis, most: int) -> Iterator[Block]:
                 ("σ", "MPa", step.stress),
             )
         ]
-        yield from tabulate(rows)
+        yield from tabulate(rows, units_in_rows=True)

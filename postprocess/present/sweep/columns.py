@@ -61,7 +61,7 @@ def _row(sweep: Sweep, variant: Variant) -> dict[str, Cell]:
         row |= {f"{model}_{name}": cell for name, cell in _of_a_model(outcome, model).items()}
     for model, gauge in product(sweep.models, sweep.gauges):
         values = models[model].gauges.get(gauge) if model in models else None
-        cells = named(values, _GAUGE + " ratio=ratio_to_hand" * (model != "hand"))
+        cells = named(values, _GAUGE if model == "hand" else _GAUGE + " ratio=ratio_to_hand")
         row |= {gauge_column(model, gauge, ending): cell for ending, cell in cells.items()}
     return row | {
         "message": one_line(variant.message) or None,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fem.messages.finding import Finding
 from fem.messages.numbers import counted
+from fem.messages.phrase import Words
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.run.verdict import UNSAFE
 from postprocess.assess.sweep.convergence import convergence
@@ -13,6 +14,7 @@ from postprocess.assess.sweep.series import spread_out, stretches
 from postprocess.assess.sweep.variants import Sweep
 from postprocess.present.blocks import Block, Entries, under
 from postprocess.present.pages import write_page
+from postprocess.present.parts import versions
 from postprocess.present.sweep import plots, tables
 from postprocess.store.folder import REPORT_FILE
 
@@ -49,14 +51,14 @@ def _blocks(sweep: Sweep) -> Iterator[Block]:
         yield from under("Trends", trends.panels())
         yield from under("Curves", plots.curves(sweep))
     yield from under("Variants", tables.variant_tables(sweep, spread_out(sweep.variants, _MOST_ROWS)))
-    entries = [("case", record.case)]
+    entries: list[tuple[str, Words]] = [("case", record.case)]
     for axis in sweep.axes:
         order = sorted(range(len(axis.labels)), key=axis.shown_number)
         entries.append(
-            (axis.key, f"varies over {counted(len(order), 'value')}: {stretches(axis, order, order)}")
+            (axis.key, f"varies over {counted(len(order), 'value')}: " + stretches(axis, order, order))
         )
     entries += [(key, f"`{value}`") for key, value in record.settings.items()]
-    entries.append(("versions", ", ".join(f"{name} {version}" for name, version in record.versions.items())))
+    entries.append(("versions", versions(record.versions)))
     yield from under("The study", [Entries(entries)])
     definitions = [(name.replace("_", " "), text) for name, text in DEFINITIONS.items()]
     yield from under("Definitions", [Entries([("load carried", _CARRIED), *definitions])])

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fem.messages.phrase import Words, joined
 from postprocess.assess.run.verdict import UNSAFE
 from postprocess.assess.sweep.convergence import Convergence
 from postprocess.assess.sweep.series import Line, lines, main_axis, profile_sizes, spread_out
 from postprocess.assess.sweep.variants import Sweep, Variant
-from postprocess.present.blocks import Plot
-from postprocess.present.style import COLOURS, LINES, PALETTE, figure, legend, panels
+from postprocess.present.blocks import Plot, with_unit
+from postprocess.present.style import COLOURS, LINES, PALETTE, figure, label_axes, legend, panels, scale_ticks
 from postprocess.present.sweep.columns import gauge_column, table
 from postprocess.writing.text import plot_label
 
@@ -31,10 +32,11 @@ _PANELS_CAPTION = (
 
 @dataclass(frozen=True)
 class _Trend:
-    """A panel, and for each model the column of sweep.csv that it draws."""
+    """A panel, and for each model the column of sweep.csv that it draws. `factor` turns that into `unit`."""
 
     title: str
     columns: dict[str, str]
+    unit: str = ""
     factor: float = 1.0
 
 
@@ -42,7 +44,7 @@ class _Trend:
 class _Track:
     """Variants with their places along the horizontal axis."""
 
-    name: str
+    name: Words
     places: tuple[float, ...]
     variants: tuple[Variant, ...]
 
@@ -58,7 +60,9 @@ class Trends:
         self._by_size = bool(self._sizes)
         tracks = [track for line in lines(sweep) for track in self._tracks_of(line)]
         self._tracks = spread_out(tracks, _MOST_LINES)
-        self._omitted = f" {_MOST_LINES} of {len(tracks):,} lines are drawn." * (len(tracks) > _MOST_LINES)
+        self._omitted = (
+            f" {_MOST_LINES} of {len(tracks):,} lines are drawn." if len(tracks) > _MOST_LINES else ""
+        )
 
     def verdict(self) -> Iterator[Plot]:
         """What the beam carries over F_pl, against the zone in which the hand value is unsafe."""
@@ -78,7 +82,8 @@ class Trends:
         hollow = self._ring_lower_bounds(axes)
         self._legend(fig, [trend])
         caption = "In the red zone the hand calculation is unsafe, and in the amber one marginal."
-        caption += " A hollow point is a lower bound: the run ended before the beam gave way." * hollow
+        if hollow:
+            caption += " A hollow point is a lower bound: the run ended before the beam gave way."
         yield Plot(fig, caption + self._omitted)
 
     def panels(self) -> Iterator[Plot]:
@@ -98,24 +103,24 @@ class Trends:
         def each(ending: str) -> dict[str, str]:
             return {model: f"{model}_{ending}" for model in models}
 
-        yield _Trend("Section's gain over Mpl at the strain limit, %", {"": "hardening_gain"}, 100)
-        yield _Trend("Plastic load, kN", each("plastic_load_kN"))
+        yield _Trend("Section's gain over Mpl at the strain limit", {"": "hardening_gain"}, "%", 100)
+        yield _Trend("Plastic load", each("plastic_load_kN"), "kN")
         yield _Trend("First-yield load over Fel", each("first_yield_load_ratio"))
         yield _Trend("Largest force over Fpl", each("peak_load_ratio"))
         yield _Trend("Load at the deflection limit over Fpl", each("load_at_deflection_limit_ratio"))
         yield _Trend("Load at the strain limit over Fpl", each("load_at_strain_limit_ratio"))
-        yield _Trend("Elastic critical load by screening, kN", {"": "F_cr_kN"})
-        yield _Trend("Elastic buckling load, kN", {"solid": "buckling_load_kN"})
+        yield _Trend("Elastic critical load by screening", {"": "F_cr_kN"}, "kN")
+        yield _Trend("Elastic buckling load", {"solid": "buckling_load_kN"}, "kN")
         if any(outcome.large_deformation for outcome in outcomes):
             yield _Trend("Largest moment over Mpl", {"solid": "moment_ratio"})
             yield _Trend("Rotation capacity, or its lower bound", {"solid": "rotation_capacity"})
-            yield _Trend("Strain at the largest force, %", {"solid": "solid_strain_at_peak"}, 100)
+            yield _Trend("Strain at the largest force", {"solid": "solid_strain_at_peak"}, "%", 100)
         if any(outcome.control == "force" for outcome in outcomes):
-            yield _Trend("Deflection at the last step, mm", each("deflection_mm"))
-        yield _Trend("Largest strain reached, %", each("strain_reached"), 100)
+            yield _Trend("Deflection at the last step", each("deflection_mm"), "mm")
+        yield _Trend("Largest strain reached", each("strain_reached"), "%", 100)
         for gauge in self._sweep.gauges[:_MOST_GAUGES]:
             columns = {model: gauge_column(model, gauge) for model in models}
-            yield _Trend(f"Gauge {plot_label(gauge, 18)} at the last step, µm/m", columns)
+            yield _Trend(f"Gauge {plot_label(gauge, 18)} at the last step", columns, "µm/m")
 
     def _values(self, column: str, variants: Sequence[Variant]) -> Any:
         cells = self._table.get(column)
@@ -137,18 +142,18 @@ class Trends:
             families[family].append((place, variant))
         for family, pairs in families.items():
             places, variants = zip(*sorted(pairs, key=lambda pair: pair[0]), strict=True)
-            yield _Track(", ".join(filter(None, (family, line.name))), places, variants)
+            yield _Track(joined(", ", filter(None, (family, line.name))), places, variants)
 
     def _colour(self, track: int, model: str) -> str:
         return PALETTE[track] if len(self._tracks) > 1 else COLOURS.get(model, PALETTE[2])
 
     def _style(self, model: str) -> dict[str, Any]:
-        joined = self._axis.numbers is not None or self._by_size
-        crowded = joined and model != "solid" and max(len(track.places) for track in self._tracks) > 30
+        connected = self._axis.numbers is not None or self._by_size
+        crowded = connected and model != "solid" and max(len(track.places) for track in self._tracks) > 30
         return {
-            "linestyle": _DASHES.get(model, "-") if joined else "none",
+            "linestyle": _DASHES.get(model, "-") if connected else "none",
             "marker": "" if crowded else _MARKERS.get(model, "D"),
-            "markersize": (4.5 if model == "solid" else 3) + 1.5 * (not joined),
+            "markersize": (4.5 if model == "solid" else 3) + (0 if connected else 1.5),
             "zorder": 3 if model == "solid" else 2,
         }
 
@@ -161,14 +166,16 @@ class Trends:
                 asked = np.isfinite(values) | lost
                 places = np.array(track.places)[asked]
                 axes.plot(places, values[asked], color=self._colour(i, model), **self._style(model))
-        axes.set_title(trend.title)
-        unit = f", {self._axis.shown_unit}" if self._axis.shown_unit else ""
-        axes.set_xlabel("size of the profile" if self._by_size else plot_label(self._axis.key) + unit)
+        units = self._sweep.units
+        axes.set_title(units.text(with_unit(trend.title, trend.unit)))
+        scale_ticks(axes.yaxis, trend.unit, units)
+        key = plot_label(self._axis.key), self._axis.shown_unit
+        label_axes(axes, units, x=("size of the profile", "") if self._by_size else key)
         if self._axis.numbers is None and not self._by_size:
             ticks = spread_out(range(len(self._axis.labels)), _MOST_TICKS)
             labels = [plot_label(self._axis.labels[i], 24) for i in ticks]
             slanted = len(labels) * max(map(len, labels)) > 90 * axes.get_position().width
-            axes.set_xticks(ticks, labels, rotation=30 * slanted, ha="right" if slanted else "center")
+            axes.set_xticks(ticks, labels, rotation=30 if slanted else 0, ha="right" if slanted else "center")
             axes.set_xlim(-0.5, len(self._axis.labels) - 0.5)
 
     def _ring_lower_bounds(self, axes: "Axes") -> bool:
@@ -185,7 +192,13 @@ class Trends:
         """Empty lines stand for the colours and the dashes."""
         several, axes = len(self._tracks) > 1, fig.axes[0]
         for i, track in enumerate(self._tracks if several else ()):
-            axes.plot([], [], color=PALETTE[i], linewidth=4, label=plot_label(track.name, 45))
+            axes.plot(
+                [],
+                [],
+                color=PALETTE[i],
+                linewidth=4,
+                label=plot_label(self._sweep.units.text(track.name), 45),
+            )
         for model in (
             ("", *self._sweep.models) if "carried_ratio" in trends[0].columns.values() else self._sweep.models
         ):
@@ -212,17 +225,23 @@ def curves(sweep: Sweep) -> Iterator[Plot]:
         fig = figure(3.5)
         plain, relative = fig.subplots(1, 2)
         for variant, colour in zip(drawn, colours, strict=False):
-            label = plot_label(axis.text(variant.choice[main]), 24)
+            label = plot_label(sweep.units.text(axis.text(variant.choice[main])), 24)
             model = _draw_curve(sweep, variant, plain, relative, color=colour, label=label)
-        plain.set(title="Force, kN", xlabel="deflection, mm")
+        plain.set_title(sweep.units.text(with_unit("Force", "kN")))
+        scale_ticks(plain.yaxis, "kN", sweep.units)
+        label_axes(plain, sweep.units, x=("deflection", "mm"))
         if relative.lines:
             relative.set(title="Force over Fpl", xlabel="deflection over that at Fel by hand")
             relative.axhline(1, **LINES["hand"])
         else:
             relative.remove()
         legend(fig, plot_label(axis.key))
-        some = f"; {len(drawn)} of {len(variants):,} variants" * (len(drawn) < len(variants))
-        yield Plot(fig, f"The {model} model{' with ' * bool(line.name)}{line.name}{some}.")
+        caption: Words = f"The {model} model"
+        if line.name:
+            caption += " with " + line.name
+        if len(drawn) < len(variants):
+            caption += f"; {len(drawn)} of {len(variants):,} variants"
+        yield Plot(fig, caption + ".")
 
 
 def _draw_curve(sweep: Sweep, variant: Variant, plain: "Axes", relative: "Axes", **style: Any) -> str:
@@ -240,23 +259,24 @@ def mesh_curves(sweep: Sweep, study: Convergence) -> Plot:
     traces = [sweep.traces(mesh.variant)["solid"] for mesh in study.meshes]
     by_force = study.figures[0].quantity == "deflection"
     rows = {
-        "Deflection, mm" if by_force else "Force, kN": [
+        ("Deflection", "mm") if by_force else ("Force", "kN"): [
             np.array(trace.deflection) if by_force else np.array(trace.force) / 1e3 for trace in traces
         ]
     }
     for name in list(traces[0].strains)[: 2 * _MOST_GAUGES]:
         strains = [1e6 * np.array(trace.strains[name], dtype=float) for trace in traces]
-        rows[f"Gauge {plot_label(name, 24)}, µm/m"] = strains
+        rows[f"Gauge {plot_label(name, 24)}", "µm/m"] = strains
     steps = np.arange(1, len(traces[0].force) + 1)
     marker = "o" if len(steps) <= 20 else ""
     fig = figure(0.6 + 1.9 * len(rows))
     grid = fig.subplots(len(rows), 2, squeeze=False, sharex=True)
-    for (left, right), (title, values) in zip(grid, rows.items(), strict=True):
+    for (left, right), ((title, unit), values) in zip(grid, rows.items(), strict=True):
         for mesh, own in zip(study.meshes, values, strict=True):
             left.plot(steps, own, marker=marker, markersize=2.5, label=f"refine = {mesh.refine:g}")
             largest = np.abs(values[-1]).max() or 1.0
             right.plot(steps, 100 * (own - values[-1]) / largest, marker=marker, markersize=2.5)
-        left.set_title(title)
+        left.set_title(sweep.units.text(with_unit(title, unit)))
+        scale_ticks(left.yaxis, unit, sweep.units)
         right.set_title("Off the finest mesh, % of its largest value")
     for axes in grid[-1]:
         axes.set_xlabel("step")

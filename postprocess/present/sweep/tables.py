@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Sequence
 
-from fem.messages.units import Units
+from fem.messages.units import SI
 from postprocess.assess.sweep.convergence import Convergence
 from postprocess.assess.sweep.findings import error_percent
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.variants import Sweep, Variant
-from postprocess.present.blocks import Amount, Row, Table, tabulate
+from postprocess.present.blocks import Alarm, Amount, Row, Table, tabulate, with_unit
 
 
 def variant_tables(sweep: Sweep, variants: Sequence[Variant]) -> list[Table]:
     """The main figures; then the peak and the moment of the solids that ran with buckling in view."""
 
     def values(variant: Variant) -> Row:
-        return {axis.key: axis.text(i)[:60] for axis, i in zip(sweep.axes, variant.choice, strict=True)}
+        cells = {axis.key: axis.text(i) for axis, i in zip(sweep.axes, variant.choice, strict=True)}
+        return {key: cell[:60] if isinstance(cell, str) else cell for key, cell in cells.items()}
 
     def of_some(read: Callable[[Outcome], Row], caption: str) -> list[Table]:
         rows = ({**values(v), **row} for v in variants if v.outcome and (row := read(v.outcome)))
@@ -27,9 +28,11 @@ def variant_tables(sweep: Sweep, variants: Sequence[Variant]) -> list[Table]:
         {**values(v), **(_main(v.outcome, leading, len(gains) > 1) if v.outcome else {})} for v in variants
     ]
     if not sweep.complete:
-        rows = [row | {"status": variant.status} for row, variant in zip(rows, variants, strict=True)]
-    some = f"{len(variants)} of the {len(sweep.variants):,} variants. " * (
-        len(variants) < len(sweep.variants)
+        rows = [row | {"status": _status(variant)} for row, variant in zip(rows, variants, strict=True)]
+    some = (
+        f"{len(variants)} of the {len(sweep.variants):,} variants. "
+        if len(variants) < len(sweep.variants)
+        else ""
     )
     return [
         *tabulate(
@@ -38,6 +41,10 @@ def variant_tables(sweep: Sweep, variants: Sequence[Variant]) -> list[Table]:
         *of_some(_peak, "The solid's peak load and rotation capacity."),
         *of_some(_moment, "The moment in the deformed beam, against the section's at the strain limit."),
     ]
+
+
+def _status(variant: Variant) -> str:
+    return variant.status if variant.status in ("complete", "pending") else Alarm(variant.status)
 
 
 def _main(outcome: Outcome, leading: Sequence[str], with_gain: bool) -> Row:
@@ -54,8 +61,8 @@ def _main(outcome: Outcome, leading: Sequence[str], with_gain: bool) -> Row:
         },
         "largest force": Amount(next((each.loads.peak_load for each in models.values()), None), "kN"),
         "section's gain": Amount(outcome.hardening_gain if with_gain else None, "%", 1),
-        "carried / Fpl": verdict and Amount(verdict.ratio, "", 1, "≥ " * verdict.at_least),
-        "hand value": verdict and verdict.word,
+        "carried / Fpl": verdict and Amount(verdict.ratio, "", 1, "≥ " if verdict.at_least else ""),
+        "hand value": verdict and (Alarm(verdict.word) if verdict.word == "unsafe" else verdict.word),
         "limited by": verdict.cause
         if verdict and verdict.ratio is not None
         else outcome.failure and outcome.failure.mode,
@@ -67,12 +74,12 @@ def _peak(outcome: Outcome) -> Row:
         return {}
     loads = outcome.models["solid"].loads
     return {
-        "peak load": Amount(loads.peak_load, "kN", prefix="≥ " * (not end.peak_passed)),
+        "peak load": Amount(loads.peak_load, "kN", prefix="" if end.peak_passed else "≥ "),
         "at deflection": Amount(loads.deflection_at_peak, "mm"),
         "at strain": Amount(loads.strain_at_peak, "%", 0.1),
         "strain reached": Amount(loads.strain_reached, "%", 0.1),
         "rotation capacity": Amount(
-            end.rotation_capacity, "", 100, "≥ " * end.rotation_capacity_is_lower_bound
+            end.rotation_capacity, "", 100, "≥ " if end.rotation_capacity_is_lower_bound else ""
         ),
         "buckling load": Amount(outcome.buckling[0].force if outcome.buckling else None, "kN"),
         "failure mode": end.mode,
@@ -99,21 +106,21 @@ def convergence_table(study: Convergence) -> list[Table]:
     counts = (Amount(mesh.elements, scale=None) for mesh in study.meshes)
     rows: list[Row] = [{"": "elements", **dict(zip(names, counts, strict=True))}]
     for figure in study.figures:
-        fit, size = figure.estimate, Units().size(figure.unit)
+        fit, size = figure.estimate, SI.size(figure.unit)
         values = zip([*names, "extrapolated"], [*figure.values, fit.limit], strict=True)
         rows.append(
             {
-                "": f"{figure.name}, {figure.unit}",
+                "": with_unit(figure.name, figure.unit),
                 **{name: Amount(value and value * size, figure.unit) for name, value in values},
                 **{
                     f"error at {study.meshes[i].refine:g}": error_percent(figure.error(i)).replace(
                         " ", "\u00a0"
                     )
-                    + "?" * (not figure.reliable)
+                    + ("" if figure.reliable else "?")
                     for i in (study.usual, -1)
                 },
                 "order": "–" if fit.order is None else "> 4" if fit.order > 4 else f"{fit.order:.1f}",
-                "behaviour": fit.behaviour,
+                "behaviour": fit.behaviour if figure.reliable else Alarm(fit.behaviour),
             }
         )
     caption = (
@@ -122,4 +129,4 @@ def convergence_table(study: Convergence) -> list[Table]:
         "spread, and a question mark means that even this may be too little. At the worst step the error "
         "is a share of the curve's largest value. These are estimates of the mesh's error alone."
     )
-    return tabulate(rows, caption)
+    return tabulate(rows, caption, units_in_rows=True)

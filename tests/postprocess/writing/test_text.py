@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from fem.messages.finding import Finding
 from fem.messages.units import Units
-from postprocess.present.blocks import Entries, Formula, Heading, Table, Text
+from postprocess.present.blocks import Entries, Formula, Heading, Paragraph, Table
 from postprocess.present.pages import write_page
 from postprocess.present.style import figure, house_style, inline_image
 from postprocess.writing.files import csv_text, replacing
@@ -50,7 +50,7 @@ def test_labels_are_neither_mathematics_nor_hidden():
 def test_pages_escape_their_values(tmp_path):
     text = "<script>alert(1)</script>"
     table = Table([text, text], [[text], [text, Formula(text)]], text, [(text, 2)])
-    blocks = [Heading(text), Text(text), Finding("note", text, text), table, Entries([(text, text)])]
+    blocks = [Heading(text), Paragraph(text), Finding("note", text, text), table, Entries([(text, text)])]
     page = write_page(tmp_path / "page.html", text, text, blocks, Units()).read_text(encoding="utf-8")
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
