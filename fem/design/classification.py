@@ -12,9 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from fem.design.resistance import DesignForces
+from fem.linalg.roots import find_root
 from fem.section.axes import unturned
 from fem.section.properties import plastic_axis, section_properties
-from fem.section.roots import find_root
 from fem.section.shear import is_solid
 from meshes.arrays import Floats
 from meshes.geometry.region import turn

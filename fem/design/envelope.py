@@ -11,7 +11,7 @@ from fem.beam.hand import bending_limit
 from fem.beam.hinges import collapse
 from fem.beam.statics import FORCE, M, Statics
 from fem.design.resistance import DesignForces
-from fem.section.roots import find_root
+from fem.linalg.roots import find_root
 from meshes.arrays import Floats
 
 _MINOR = 0.1  # of the largest moment, as from the weight of an overhang

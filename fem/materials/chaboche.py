@@ -6,9 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from fem.linalg.roots import find_root
 from fem.materials.curves import Curve
 from fem.materials.hardening import Flow, length
-from fem.materials.laws import HardeningLaw, bisect, check_strength
+from fem.materials.laws import HardeningLaw, check_strength
 from meshes.arrays import Floats
 from meshes.errors import InputError
 
@@ -151,4 +152,4 @@ def _of_steel(steel: Chaboche, fy: float, fu: float, E: float) -> Chaboche:
             f"fu = {fu:g} is {fu / fy:.3g} times fy, which no structural steel has, so the chaboche law has "
             "no default for it; give sigma0, Qinf, b and back_stresses"
         )
-    return _scaled(steel, fy, bisect(excess, 0.01, most))
+    return _scaled(steel, fy, find_root(excess, 0.01, most, 1e-13 * fu))

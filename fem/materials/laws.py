@@ -13,6 +13,7 @@ from typing import Any, ClassVar, Literal, cast
 
 import numpy as np
 
+from fem.linalg.roots import find_root
 from fem.materials.curves import Curve, CurvePoint, PolylineCurve, SmoothCurve, to_true
 from fem.materials.hardening import Hardening
 from meshes.arrays import Floats
@@ -290,12 +291,11 @@ class _Smooth(Law):
             raise InputError(f"n = {self.n:g}: the {self.name} law needs n above 1; did you mean 1/n?")
 
 
-def bisect(rising: Callable[[float], float], low: float, high: float) -> float:
-    """The zero of a rising function between two positive bounds."""
-    for _ in range(80):
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if rising(middle) < 0 else (low, middle)
-    return high
+def _reaches_one(ratio: Callable[[float], float], low: float, high: float) -> float:
+    """Where a rising, positive ratio is 1, to rounding. On logarithmic axes a power law is straight."""
+    if ratio(high) <= 1:
+        return high
+    return math.exp(find_root(lambda x: math.log(ratio(math.exp(x))), math.log(low), math.log(high), 1e-15))
 
 
 @dataclass(frozen=True)
@@ -321,7 +321,7 @@ class RambergOsgood(_Smooth):
 
         first, limit = (self.C * plastic ** (1 / self.n) for plastic in (1e-9, _OPEN_END))
         end = self._last_strain(first / E)
-        last = bisect(lambda stress: stress / E + (stress / self.C) ** self.n - end, first, limit)
+        last = _reaches_one(lambda stress: (stress / E + (stress / self.C) ** self.n) / end, first, limit)
         return SmoothCurve(np.geomspace(first, last, _KNOTS), point)
 
 
@@ -332,7 +332,7 @@ def _capped_power_curve(law: _Smooth, offset: float, factor: float, exponent: fl
         rise = factor * strain**exponent
         return strain, offset + rise, np.ones_like(strain), exponent * rise / strain
 
-    first = bisect(lambda strain: E * strain - offset - factor * strain**exponent, 1e-30, _OPEN_END)
+    first = _reaches_one(lambda strain: E * strain / (offset + factor * strain**exponent), 1e-30, _OPEN_END)
     return SmoothCurve(np.geomspace(first, law._last_strain(first), _KNOTS), point)
 
 

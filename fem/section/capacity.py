@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fem.linalg.roots import find_root
 from fem.section.fibre_section import FibreSection, Overloaded, SectionResponse
-from fem.section.roots import find_root
 from meshes.arrays import Floats
 from meshes.errors import InputError
 

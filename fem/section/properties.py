@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fem.linalg.roots import find_root
 from fem.section.axes import Axis, axis_angle
-from fem.section.roots import find_root
 from fem.section.shear import plastic_shear_area, shear_distribution
 from meshes.arrays import Floats
 from meshes.geometry.shapes import Circle, Rectangle, Shape

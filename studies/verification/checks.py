@@ -38,7 +38,7 @@ class Erratum:
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckedFigure:
     """`printed` is the source's figure and `exact` an independent one, each as written.
 
     `tolerance`, in the figure's unit, replaces the usual one for a printed figure; the topic says why.
@@ -91,4 +91,4 @@ class Topic:
 
     title: str
     about: str
-    checks: tuple[Check, ...]
+    checks: tuple[CheckedFigure, ...]

@@ -8,7 +8,7 @@ from fem.section.properties import axis_properties, section_properties
 from fem.section.shear import shear_distribution
 from meshes.geometry.catalogue import profile, profile_names
 from meshes.geometry.shapes import Angle, Circle, IShape, Polygon, Shape, Tee, Tube
-from studies.verification.checks import Check, Topic
+from studies.verification.checks import CheckedFigure, Topic
 from studies.verification.moments import FY, RECTANGLE, STEELS
 from studies.verification.thesis import I_FAMILIES
 
@@ -32,39 +32,41 @@ def course_notes() -> Topic:
         "is the peak shear stress over V/A of that clear web; stocky profiles fall below the printed range "
         "when measured so. The small I has b 21, h 30 and walls of 5 mm, under 0.3 kNm.",
         (
-            Check("shape factor, rectangle", _factor(RECTANGLE), "1.5", "1.5000"),
-            Check("shape factor, circle (16/3π)", _factor(Circle(100)), exact="1.6977"),
-            Check("shape factor, thin ring (4/π)", _factor(Tube(1000, 0.1)), exact="1.2732"),
-            Check(
+            CheckedFigure("shape factor, rectangle", _factor(RECTANGLE), "1.5", "1.5000"),
+            CheckedFigure("shape factor, circle (16/3π)", _factor(Circle(100)), exact="1.6977"),
+            CheckedFigure("shape factor, thin ring (4/π)", _factor(Tube(1000, 0.1)), exact="1.2732"),
+            CheckedFigure(
                 "shape factor, mean of the rolled I",
                 fmean(f for each in rolled.values() for f in each),
                 "1.14",
             ),
-            Check("shape factor, least HEB", min(rolled["HEB"]), "1.10 to 1.18"),
-            Check("shape factor, greatest HEB", max(rolled["HEB"]), "1.10 to 1.18"),
-            Check("shape factor, tee 100 × 100 × 11", _factor(Tee(100, 100, 11, 11, 11)), "1.6 to 1.8"),
-            Check("shape factor, angle 100 × 10 about a leg", _factor(angle), "1.6 to 1.8"),
-            Check(
+            CheckedFigure("shape factor, least HEB", min(rolled["HEB"]), "1.10 to 1.18"),
+            CheckedFigure("shape factor, greatest HEB", max(rolled["HEB"]), "1.10 to 1.18"),
+            CheckedFigure(
+                "shape factor, tee 100 × 100 × 11", _factor(Tee(100, 100, 11, 11, 11)), "1.6 to 1.8"
+            ),
+            CheckedFigure("shape factor, angle 100 × 10 about a leg", _factor(angle), "1.6 to 1.8"),
+            CheckedFigure(
                 "shape factor, the same about its strong axis",
                 _factor(angle, section_properties(angle).principal_angle),
                 "1.6 to 1.8",
             ),
-            Check("IPE 300, Wpl [cm³]", sizes.Wpl_y / 1e3, "614"),
-            Check("IPE 300, Wel [cm³]", sizes.Wel_y / 1e3, "544"),
-            Check("IPE 300, shape factor", sizes.shape_factor_y, "1.13"),
-            Check("IPE 300, Mpl [kNm]", sizes.Wpl_y * FY / 1e6, "147.4"),
-            Check(
+            CheckedFigure("IPE 300, Wpl [cm³]", sizes.Wpl_y / 1e3, "614"),
+            CheckedFigure("IPE 300, Wel [cm³]", sizes.Wel_y / 1e3, "544"),
+            CheckedFigure("IPE 300, shape factor", sizes.shape_factor_y, "1.13"),
+            CheckedFigure("IPE 300, Mpl [kNm]", sizes.Wpl_y * FY / 1e6, "147.4"),
+            CheckedFigure(
                 "IPE 300, Npl/Nel",
                 fibre_section(ipe, STEELS["ideal"]).squash_load / first_yield,
                 "1",
                 "1.0000",
             ),
-            Check("IPE 300, Vpl/Vel", web_shear, "1.03 to 1.05"),
-            Check("rectangle, Vpl/Vel", shear_distribution(RECTANGLE).shape_factor, "1.5", "1.5000"),
-            Check("small I, Iy [mm⁴]", small_sizes.Iy, "36583"),
-            Check("small I, stress at the edge [MPa]", edge, "123"),
-            Check("small I, stress inside the flange [MPa]", inside, "82"),
-            Check("triangle 30 × 40 cm, Iy [cm⁴]", triangle.Iy / 1e4, "53333"),
+            CheckedFigure("IPE 300, Vpl/Vel", web_shear, "1.03 to 1.05"),
+            CheckedFigure("rectangle, Vpl/Vel", shear_distribution(RECTANGLE).shape_factor, "1.5", "1.5000"),
+            CheckedFigure("small I, Iy [mm⁴]", small_sizes.Iy, "36583"),
+            CheckedFigure("small I, stress at the edge [MPa]", edge, "123"),
+            CheckedFigure("small I, stress inside the flange [MPa]", inside, "82"),
+            CheckedFigure("triangle 30 × 40 cm, Iy [cm⁴]", triangle.Iy / 1e4, "53333"),
         ),
     )
 
@@ -76,9 +78,9 @@ def yun_gardner() -> Topic:
         "Hot-rolled steel from fy = 235 and fu = 360 MPa alone. The figures are their formulas worked by "
         "hand, as secondary sources give them.",
         (
-            Check("end of the plateau", eps_sh, exact="0.0150"),
-            Check("strain at the knee", knee[0], exact="0.0633"),
-            Check("stress at the knee [MPa]", knee[1], exact="313.1"),
-            Check("uniform strain", eps_u, exact="0.2083"),
+            CheckedFigure("end of the plateau", eps_sh, exact="0.0150"),
+            CheckedFigure("strain at the knee", knee[0], exact="0.0633"),
+            CheckedFigure("stress at the knee [MPa]", knee[1], exact="313.1"),
+            CheckedFigure("uniform strain", eps_u, exact="0.2083"),
         ),
     )

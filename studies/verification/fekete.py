@@ -17,7 +17,7 @@ from fem.section.capacity import plastic_moment
 from fem.section.fibre_section import FibreSection, Overloaded, fibre_section
 from fem.section.secant import modulus_integrals, secant_iterations, section_on_stations
 from meshes.geometry.shapes import Rectangle
-from studies.verification.checks import Check, Erratum, Topic
+from studies.verification.checks import CheckedFigure, Erratum, Topic
 
 _BAR = Rectangle(1, 6)
 _DEPTHS = (0, 1.25, 2.5, 3.75, 4.875, 6)  # below the hot edge
@@ -62,34 +62,36 @@ def fekete() -> Topic:
         (
             *_axis_shifts(),
             *_first_iterations(stations),
-            Check("M = 2500, converged on his stations", _curvature(stations, 2500), exact="7.24"),
+            CheckedFigure("M = 2500, converged on his stations", _curvature(stations, 2500), exact="7.24"),
             *_converged(stations, fine),
-            Check("plastic moment", plastic_moment(fine), exact="2595"),
-            Check("beam on his curvatures [mm]", _deflection(), "0.79", "0.77", erratum=planimeter),
+            CheckedFigure("plastic moment", plastic_moment(fine), exact="2595"),
+            CheckedFigure("beam on his curvatures [mm]", _deflection(), "0.79", "0.77", erratum=planimeter),
         ),
     )
 
 
-def _axis_shifts() -> Iterator[Check]:
+def _axis_shifts() -> Iterator[CheckedFigure]:
     section = fibre_section(_BAR, Material(Ideal(1)))
     levels = section.points[:, 1]
     for power, (formula, share) in enumerate((("0", 0), ("h/6", 1 / 6), ("h/4", 1 / 4), ("3h/10", 3 / 10))):
         A, B, _ = modulus_integrals(levels, section.areas, (levels + _BAR.h / 2) ** power)
-        yield Check(f"axis shift/h for Es ∝ (y + h/2)^{power}: {formula}", B / A / _BAR.h, f"{share:.4f}")
+        yield CheckedFigure(
+            f"axis shift/h for Es ∝ (y + h/2)^{power}: {formula}", B / A / _BAR.h, f"{share:.4f}"
+        )
 
 
-def _first_iterations(stations: FibreSection) -> Iterator[Check]:
+def _first_iterations(stations: FibreSection) -> Iterator[CheckedFigure]:
     levels = stations.points[:, 1] - _ORIGIN
     integrals = modulus_integrals(levels, stations.areas, stations.fibres.at_points(stations.fibres.E))
     for name, value, printed in zip("ABC", integrals, ("20.616", "0.302", "59.32"), strict=True):
-        yield Check(f"{name}/10⁴", value / 1e4, printed)
+        yield CheckedFigure(f"{name}/10⁴", value / 1e4, printed)
     fifth = secant_iterations(stations, 2500, 5)[-1]
     for y, strain, printed in zip(levels, fifth.strain, _STRAINS, strict=True):
         name = f"M = 2500, fifth iteration, 10⁴·ε at y = {round(y, 3) + 0.0:g}"
-        yield Check(name, 1e4 * float(strain), printed, tolerance=_BY_HAND * abs(float(_STRAINS[0])))
+        yield CheckedFigure(name, 1e4 * float(strain), printed, tolerance=_BY_HAND * abs(float(_STRAINS[0])))
 
 
-def _converged(stations: FibreSection, fine: FibreSection) -> Iterator[Check]:
+def _converged(stations: FibreSection, fine: FibreSection) -> Iterator[CheckedFigure]:
     causes = (
         ("3.079", (1,), "Six stations make the section too stiff; on them it is still elastic."),
         ("4.695", (4,), "Six stations, and the iteration stops at its fourth round."),
@@ -105,7 +107,7 @@ def _converged(stations: FibreSection, fine: FibreSection) -> Iterator[Check]:
         iterations = secant_iterations(stations, moment, rounds[-1])
         erratum = Erratum(cause, tuple(1e3 * iterations[count - 1].curvature for count in rounds))
         ours = _curvature(fine, moment)
-        yield Check(
+        yield CheckedFigure(
             f"curvature at M = {moment}",
             ours,
             printed,

@@ -9,7 +9,7 @@ from fem.materials.material import Material
 from fem.section.capacity import at_edge_strain, elastic_moment, plastic_moment
 from fem.section.fibre_section import fibre_section
 from meshes.geometry.shapes import Channel, IShape, Rectangle, Shape
-from studies.verification.checks import Check, Erratum, Topic
+from studies.verification.checks import CheckedFigure, Erratum, Topic
 
 FY, FU, GAMMA_M, EDGE_STRAIN = 240.0, 360.0, 1.1, 0.2
 STEELS = {
@@ -98,12 +98,12 @@ def moment_table(solid: SolidMoment) -> Topic:
     )
 
 
-def _entries(solid: SolidMoment) -> Iterator[Check]:
+def _entries(solid: SolidMoment) -> Iterator[CheckedFigure]:
     errata = _errata()
     for row in ROWS:
         for law, printed, exact in zip(STEELS, row.printed.split(), row.exact.split(), strict=True):
             name, ours = f"{row.name}, {law}", moment(row.shape, law, row.axis)
-            yield Check(
+            yield CheckedFigure(
                 name, ours, None if printed == "-" else printed, exact, solid(row, law), errata.get(name)
             )
 
@@ -120,12 +120,12 @@ def _errata() -> dict[str, Erratum]:
     }
 
 
-def _trilinear_parts() -> tuple[Check, ...]:
+def _trilinear_parts() -> tuple[CheckedFigure, ...]:
     steel, core = STEELS["trilinear"], Rectangle(RECTANGLE.b, RECTANGLE.h * 0.03 / EDGE_STRAIN)
     plateau = float(at_edge_strain(fibre_section(core, steel), 0.03).moment[0]) / 1e6
     whole = moment(RECTANGLE, "trilinear")
     return (
-        Check("rectangle, trilinear: the part on the plateau", plateau, "0.27"),
-        Check("rectangle, trilinear: the hardening part", whole - plateau, "15.37"),
-        Check("rectangle, trilinear: the printed parts added", whole, "15.64"),
+        CheckedFigure("rectangle, trilinear: the part on the plateau", plateau, "0.27"),
+        CheckedFigure("rectangle, trilinear: the hardening part", whole - plateau, "15.37"),
+        CheckedFigure("rectangle, trilinear: the printed parts added", whole, "15.64"),
     )

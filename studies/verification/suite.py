@@ -13,7 +13,7 @@ from studies.verification.checks import (
     EXACT_TOLERANCE,
     PRINTED_TOLERANCE,
     SOLID_TOLERANCE,
-    Check,
+    CheckedFigure,
     Topic,
     decimals,
 )
@@ -46,7 +46,7 @@ class Verification:
     without_solid: str | None
 
     @property
-    def checks(self) -> list[Check]:
+    def checks(self) -> list[CheckedFigure]:
         return [check for topic in self.topics for check in topic.checks]
 
     @property
@@ -99,7 +99,7 @@ def table(topic: Topic) -> tuple[list[str], list[list[str]]]:
     return [header[i] for i in used], [[row[i] for i in used] for row in rows]
 
 
-def _cells(check: Check) -> list[str]:
+def _cells(check: CheckedFigure) -> list[str]:
     difference = "" if check.difference is None else f"{round(100 * check.difference, 2) + 0.0:+.2f} %"
     solid = "" if check.solid is None else _number(check.solid, check)
     exact = (check.exact or "").replace("inf", "∞")
@@ -114,7 +114,7 @@ def _cells(check: Check) -> list[str]:
     ]
 
 
-def _number(value: float, check: Check) -> str:
+def _number(value: float, check: CheckedFigure) -> str:
     """With the decimals of the figures beside it, and at least four digits."""
     if math.isinf(value):
         return "∞"

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
+from fem.linalg.roots import find_root
 from fem.presets import Beam, Load, hand_calculation
 from fem.section.properties import section_properties
-from fem.section.roots import find_root
 from meshes.geometry.catalogue import profile, profile_names
 from meshes.geometry.shapes import IShape, Rectangle, Shape
-from studies.verification.checks import Check, Erratum, Topic, agrees
+from studies.verification.checks import CheckedFigure, Erratum, Topic, agrees
 from studies.verification.moments import EDGE_STRAIN, FU, FY, GAMMA_M, IDEALISED_I, RECTANGLE, STEELS, moment
 
 I_FAMILIES = ("IPE", "HEA", "HEB", "HEM")
@@ -28,18 +28,18 @@ def section_values() -> Topic:
         "From the same thesis. The mono-symmetric I has flanges of 200 × 20 on top and 150 × 10 below, and a "
         "web of 400 × 15; its design strength is 240/1.1 MPa.",
         (
-            Check(
+            CheckedFigure(
                 "idealised I, Iy [cm⁴]",
                 section_properties(IDEALISED_I).Iy / 1e4,
                 "448.3",
                 "444.56",
                 erratum=listed,
             ),
-            Check("mono-symmetric I, centroid from the top [mm]", -top, "173.7"),
-            Check("mono-symmetric I, plastic axis from the top [mm]", sizes.z_pl - top, "136.67"),
-            Check("mono-symmetric I, Iy [cm⁴]", sizes.Iy / 1e4, "29493"),
-            Check("mono-symmetric I, Mel,d [kNm]", sizes.Wel_y * design / 1e6, "251.06", "251.06"),
-            Check("mono-symmetric I, Mpl,d [kNm]", M_pl, "357", "358.55", erratum=lever),
+            CheckedFigure("mono-symmetric I, centroid from the top [mm]", -top, "173.7"),
+            CheckedFigure("mono-symmetric I, plastic axis from the top [mm]", sizes.z_pl - top, "136.67"),
+            CheckedFigure("mono-symmetric I, Iy [cm⁴]", sizes.Iy / 1e4, "29493"),
+            CheckedFigure("mono-symmetric I, Mel,d [kNm]", sizes.Wel_y * design / 1e6, "251.06", "251.06"),
+            CheckedFigure("mono-symmetric I, Mpl,d [kNm]", M_pl, "357", "358.55", erratum=lever),
         ),
     )
 
@@ -64,15 +64,17 @@ def gains() -> Topic:
     lowest, highest = _with_gain(35), _with_gain(43)
     rolled = {name: _gain(profile(name)) for family in I_FAMILIES for name in profile_names(family)}
     checks = [
-        Check("rectangle 20 × 100", _gain(RECTANGLE), "33", _gain_by_formula(RECTANGLE)),
-        Check("rectangle 200 × 10", _gain(flat := Rectangle(200, 10)), "33", _gain_by_formula(flat)),
-        Check("idealised I", _gain(IDEALISED_I), "35 to 43", _gain_by_formula(IDEALISED_I)),
+        CheckedFigure("rectangle 20 × 100", _gain(RECTANGLE), "33", _gain_by_formula(RECTANGLE)),
+        CheckedFigure("rectangle 200 × 10", _gain(flat := Rectangle(200, 10)), "33", _gain_by_formula(flat)),
+        CheckedFigure("idealised I", _gain(IDEALISED_I), "35 to 43", _gain_by_formula(IDEALISED_I)),
     ]
     for family in I_FAMILIES:
         for word, pick in ("least", min), ("most", max):
             name = pick(profile_names(family), key=rolled.__getitem__)
             checks.append(
-                Check(f"{family}, {word}: {name}", rolled[name], exact=_gain_by_formula(profile(name)))
+                CheckedFigure(
+                    f"{family}, {word}: {name}", rolled[name], exact=_gain_by_formula(profile(name))
+                )
             )
     within = sum(agrees(gain, "35 to 43", 0) for gain in rolled.values())
     return Topic(
@@ -99,19 +101,19 @@ def heb100() -> Topic:
         "Three-point bending over 1400 mm, fy = 240 MPa, γM = 1.1. The thesis works from the catalogue's "
         "rounded section values, and we from the dimensions. The last three rows are not printed in it.",
         (
-            Check("A [cm²]", sizes.area / 1e2, "26.0"),
-            Check("Iy [cm⁴]", sizes.Iy / 1e4, "450"),
-            Check("Wel [cm³]", sizes.Wel_y / 1e3, "89.9"),
-            Check("Sy [cm³]", sizes.Wpl_y / 2e3, "52.1"),
-            Check("Mel,d [kNm]", hand.M_el / GAMMA_M / 1e6, "19.61"),
-            Check("Mel,k [kNm]", hand.M_el / 1e6, "21.58"),
-            Check("Mpl,d [kNm]", hand.M_pl / GAMMA_M / 1e6, "22.73"),
-            Check("Mpl,k [kNm]", hand.M_pl / 1e6, "25.01"),
-            Check("Fel [kN]", hand.F_el / 1e3, "61.65"),
-            Check("Fpl [kN]", hand.F_pl / 1e3, "71.45"),
-            Check("FL³/48EI at Fel [mm]", hand.deflection_el, "3.7"),
-            Check("strain on the flange's inner face [µm/m per kN]", 40 * per_level, exact="14.8"),
-            Check("strain on the flange's outer face [µm/m per kN]", 50 * per_level, exact="18.5"),
-            Check("Fpl on the rim of the 80 mm punch [kN]", rim.F_pl / 1e3, exact="75.8"),
+            CheckedFigure("A [cm²]", sizes.area / 1e2, "26.0"),
+            CheckedFigure("Iy [cm⁴]", sizes.Iy / 1e4, "450"),
+            CheckedFigure("Wel [cm³]", sizes.Wel_y / 1e3, "89.9"),
+            CheckedFigure("Sy [cm³]", sizes.Wpl_y / 2e3, "52.1"),
+            CheckedFigure("Mel,d [kNm]", hand.M_el / GAMMA_M / 1e6, "19.61"),
+            CheckedFigure("Mel,k [kNm]", hand.M_el / 1e6, "21.58"),
+            CheckedFigure("Mpl,d [kNm]", hand.M_pl / GAMMA_M / 1e6, "22.73"),
+            CheckedFigure("Mpl,k [kNm]", hand.M_pl / 1e6, "25.01"),
+            CheckedFigure("Fel [kN]", hand.F_el / 1e3, "61.65"),
+            CheckedFigure("Fpl [kN]", hand.F_pl / 1e3, "71.45"),
+            CheckedFigure("FL³/48EI at Fel [mm]", hand.deflection_el, "3.7"),
+            CheckedFigure("strain on the flange's inner face [µm/m per kN]", 40 * per_level, exact="14.8"),
+            CheckedFigure("strain on the flange's outer face [µm/m per kN]", 50 * per_level, exact="18.5"),
+            CheckedFigure("Fpl on the rim of the 80 mm punch [kN]", rim.F_pl / 1e3, exact="75.8"),
         ),
     )

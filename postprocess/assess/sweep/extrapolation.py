@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from fem.section.roots import find_root
+from fem.linalg.roots import find_root
 
 Behaviour = Literal["converges", "oscillates", "settled", "does not converge"]
 

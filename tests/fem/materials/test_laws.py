@@ -111,3 +111,8 @@ def test_impossible_tables_name_their_fault(points, cause):
 def test_a_material_travels_to_a_worker():
     steel = Material(RambergOsgood(398.13, 15.58))
     assert pickle.loads(pickle.dumps(steel)).stress(0.01) == steel.stress(0.01)
+
+
+def test_a_law_that_never_meets_the_elastic_line_is_refused():
+    with pytest.raises(InputError, match="before it yields"):
+        Material(Ludwik(200, 300_000, 1)).stress(0.01)

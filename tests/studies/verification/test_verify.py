@@ -7,7 +7,7 @@ from fem.materials.laws import Bilinear
 from fem.materials.material import Material
 from meshes.errors import SetupError
 from studies.verification import moments, suite
-from studies.verification.checks import Check, Erratum
+from studies.verification.checks import CheckedFigure, Erratum
 
 PAGE = Path(__file__).parents[3] / "docs" / "verification.md"
 
@@ -49,15 +49,15 @@ def test_a_wrong_law_makes_it_fail(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("check", "verdict"),
     [
-        (Check("", 15.988, "16", "15.988"), "holds"),
-        (Check("", 15.998, "16", "15.988"), "OFF"),
-        (Check("", float("nan"), "16"), "OFF"),
-        (Check("", 44.0, "35 to 43"), "OFF"),
-        (Check("", 12.0, exact="12.000", solid=12.2), "OFF"),
-        (Check("", 16.692, "16.47", "16.692"), "OFF"),
-        (Check("", 16.692, "16.47", "16.692", erratum=Erratum("", (16.468,))), "erratum"),
-        (Check("", 16.692, "16.47", "16.692", erratum=Erratum("", (16.3,))), "OFF"),
-        (Check("", 16.47, "16.47", erratum=Erratum("")), "OFF"),
+        (CheckedFigure("", 15.988, "16", "15.988"), "holds"),
+        (CheckedFigure("", 15.998, "16", "15.988"), "OFF"),
+        (CheckedFigure("", float("nan"), "16"), "OFF"),
+        (CheckedFigure("", 44.0, "35 to 43"), "OFF"),
+        (CheckedFigure("", 12.0, exact="12.000", solid=12.2), "OFF"),
+        (CheckedFigure("", 16.692, "16.47", "16.692"), "OFF"),
+        (CheckedFigure("", 16.692, "16.47", "16.692", erratum=Erratum("", (16.468,))), "erratum"),
+        (CheckedFigure("", 16.692, "16.47", "16.692", erratum=Erratum("", (16.3,))), "OFF"),
+        (CheckedFigure("", 16.47, "16.47", erratum=Erratum("")), "OFF"),
     ],
 )
 def test_verdicts(check, verdict):
