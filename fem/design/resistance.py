@@ -18,8 +18,8 @@ from fem.section.fibre_section import fibre_section
 from fem.section.properties import axis_properties, section_properties
 from fem.section.shear import flange_area, is_solid, shear_distribution
 from meshes.arrays import Floats
+from meshes.geometry.base_shape import SMALLEST
 from meshes.geometry.shapes import (
-    SMALLEST,
     Channel,
     Circle,
     HollowRectangle,
