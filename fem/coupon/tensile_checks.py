@@ -100,7 +100,8 @@ def _points(test: TensileTest) -> list[tuple[str, float, float, float]]:
         ("The plateau", test.plateau and test.plateau.stress),
     ):
         if stress:
-            points.append((name, stress, stress / test.E + (name != "ReH") * PROOF_STRAIN / 4, end))
+            plastic = 0.0 if name == "ReH" else PROOF_STRAIN / 4
+            points.append((name, stress, stress / test.E + plastic, end))
     if test.Rm and test.strain_at_Rm:
         points.append(("The strain at Rm", test.Rm, test.strain_at_Rm, test.strain_at_Rm))
     return points

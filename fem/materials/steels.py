@@ -64,7 +64,8 @@ class Steels:
         """
         for steel, own in zip(self.materials, self._groups, strict=True):
             flow = steel.flow_curve(large_deformation)
-            spent = strength[own] > 0.999 * flow.stress(np.array([flow.end])) * (steel.kinematic == 1)
+            last = flow.stress(np.array([flow.end])) if steel.kinematic == 1 else 0.0
+            spent = strength[own] > 0.999 * last
             if np.isfinite(steel.end_strain) and (spent & (plastic_strain[own] > flow.end)).any():
                 return steel
         return None

@@ -1,7 +1,8 @@
 """Worker processes on this machine.
 
-Each is a fresh interpreter with a pipe of its own. With `multiprocessing`, a crash would break the whole
-pool without saying which variant caused it, and the caller's script would be run again in each worker.
+Each is a fresh interpreter with a pipe of its own. A crash breaks a whole pool of `concurrent.futures` or
+loky, without saying which variant caused it. With one loky pool for each worker, 20 variants took a tenth
+more processor time, an early Ctrl-C printed a traceback, and a killed study warned of leaked semaphores.
 """
 
 import contextlib
@@ -61,7 +62,8 @@ class _Worker:
         hint = "; the system does that when memory runs out" if code == -9 else ""
         self._errors.seek(0)
         said = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2][:300]
-        return f"its worker process ended twice on it ({how}){hint}{'; it said: ' * bool(said)}{said}"
+        words = f"; it said: {said}" if said else ""
+        return f"its worker process ended twice on it ({how}){hint}{words}"
 
     def kill(self) -> None:
         self._process.kill()
