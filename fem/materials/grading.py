@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from fem.materials.material import Material
+from fem.messages.phrase import Quantity, Words
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from meshes.geometry.parts import PartName, part_boxes
@@ -40,7 +41,7 @@ class Grading(ABC):
         """The steels at (n, 2) points (y, z)."""
 
     @abstractmethod
-    def labelled(self, base: Material) -> list[tuple[str, Material]]:
+    def labelled(self, base: Material) -> list[tuple[Words, Material]]:
         """Each steel, with a word on where it lies."""
 
     def bounding(self, base: Material) -> list[Material]:
@@ -74,7 +75,7 @@ class Parts(Grading):
             rest = rest * ~inside
         return [*shares, Share(base, rest)]
 
-    def labelled(self, base: Material) -> list[tuple[str, Material]]:
+    def labelled(self, base: Material) -> list[tuple[Words, Material]]:
         return [("flanges" if "web" in dict(self.steels) else "flat walls", base), *self.steels]
 
     def bounding(self, base: Material) -> list[Material]:
@@ -148,9 +149,12 @@ class Layers(_ByDepth):
         own = [Share(layer.material, 1.0 * mask) for layer, mask in zip(self.layers, inside, strict=True)]
         return [*own, Share(base, np.ones_like(depth) - sum(inside))]
 
-    def labelled(self, base: Material) -> list[tuple[str, Material]]:
-        layers = [(f"depth {layer.top:g} to {layer.bottom:g} mm", layer.material) for layer in self.layers]
-        return [("elsewhere", base), *layers]
+    def labelled(self, base: Material) -> list[tuple[Words, Material]]:
+        steels: list[tuple[Words, Material]] = [("elsewhere", base)]
+        for layer in self.layers:
+            top, bottom = Quantity(layer.top, "mm").bare, Quantity(layer.bottom, "mm")
+            steels.append(("depth " + top + " to " + bottom, layer.material))
+        return steels
 
 
 @dataclass(frozen=True)
@@ -210,5 +214,5 @@ class TemperatureProfile(_ByDepth):
             for i, steel in enumerate(steels)
         ]
 
-    def labelled(self, base: Material) -> list[tuple[str, Material]]:
+    def labelled(self, base: Material) -> list[tuple[Words, Material]]:
         return [(f"{temperature:g} °C", steel) for temperature, steel in self.steels]
