@@ -7,7 +7,7 @@ import numpy as np
 
 from studies import load_case, run
 
-TEST_FORCE, TEST_DEFLECTION = 59.97e3, 4.03  # N and mm: the last reading of the test
+TEST_FORCE, TEST_DEFLECTION = 59.97e3, 3.88  # N and mm: the test's last reading, less its offset of 0.15 mm
 
 
 def study(folder: Path, refine: float = 1.0, pictures: bool = True) -> None:

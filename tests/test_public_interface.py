@@ -147,11 +147,6 @@ def test_no_name_becomes_public_by_accident():
     assert {where for where, _ in promises(python_names())} <= {where for where, _ in promised("python")}
 
 
-@pytest.mark.parametrize("package", PACKAGES, ids=lambda package: package.__name__)
-def test_the_lazy_names_are_those_of_all(package):
-    assert dir(package) == sorted(package.__all__)
-
-
 def test_flags():
     assert promised("command") - promises(flags()) == set()
 

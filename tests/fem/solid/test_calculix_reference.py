@@ -12,6 +12,7 @@ from fem.presets import Beam
 from fem.problem import LoadPath
 from fem.solid.solver.stepping import solve
 from postprocess.read.gauges import Gauge, SolidGauges
+from studies.case.reading.source import EXAMPLES
 from tests.solids import S235, beam_model, follow
 
 UNDERSIDE = [Gauge("mid", (0, 0, 50), 20), Gauge("side", (150, 0, 50), 20)]
@@ -54,8 +55,14 @@ def test_shear_governs_at_a_span_of_500():
     assert_allclose([steps[1].force, steps[7].force], [161.4e3, 173.5e3], rtol=0.01)
 
 
-def test_the_deflection_is_that_of_the_test():
-    """Meyer measured 4.03 mm at 59.97 kN."""
-    (step,) = follow(beam_model(material=Material(Ideal(240)), refine=1), "force", 59.97e3)
-    assert step.force == pytest.approx(59.97e3, rel=1e-6)
-    assert step.deflection == pytest.approx(4.03, abs=0.02)
+def test_the_solid_is_a_little_softer_than_the_tested_beam():
+    """The figures of docs/verification.md. Meyer's readings lie on a line that misses the origin."""
+    lines = (EXAMPLES / "heb100_measured.csv").read_text(encoding="utf-8").splitlines()
+    readings = np.genfromtxt([line for line in lines if line[0] != "#"], delimiter=",", names=True)
+    force, deflection = 1e3 * readings["force_kN"], readings["deflection_mm"]
+    flexibility, offset = np.polyfit(force, deflection, 1)
+    assert offset == pytest.approx(0.15, abs=0.005)
+
+    first, last = follow(beam_model(material=Material(Ideal(240)), refine=1), "force", *force[[0, -1]])
+    assert first.force / first.deflection * flexibility == pytest.approx(0.97, abs=0.005)
+    assert last.deflection / (deflection[-1] - offset) == pytest.approx(1.04, abs=0.005)

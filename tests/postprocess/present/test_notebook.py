@@ -37,7 +37,8 @@ def test_the_example_notebook_runs_and_every_cell_shows_something(tmp_path, monk
     # By hand the underside yields where M > Mel, over L·(1 − Fel/F).
     result = shell.user_ns["result"]
     by_hand = 1400 * (1 - result.hand.F_el / result.curve.force[-1])
-    assert float(shown["mesh"]["text/plain"]) == pytest.approx(by_hand, abs=100)  # the beam's depth
+    # Beam theory cannot place it closer than the beam's depth, 100 mm, so near a punch 80 mm wide.
+    assert float(shown["mesh"]["text/plain"]) == pytest.approx(by_hand, abs=100)
 
 
 def test_text_stays_text_in_the_readers_units(tmp_path, read_page):

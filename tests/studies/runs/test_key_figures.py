@@ -29,11 +29,13 @@ def solved(case, **changes):
 
 
 def agree(few, many):
+    """Each model must give all four loads, except that by hand only the first two always exist."""
+    assert set(few.capacities) == set(many.capacities) >= {"fibre"}
     for model, loads in many.capacities.items():
-        assert loads.plastic_load is not None
-        for name in LOADS:
+        for name in LOADS[:2] if model == "hand" else LOADS:
             found, expected = getattr(few.capacities[model], name), getattr(loads, name)
-            assert found == (expected and pytest.approx(expected, rel=5e-3)), name
+            assert expected is not None and expected > 0, (model, name)
+            assert found == pytest.approx(expected, rel=5e-3), (model, name)
 
 
 @pytest.mark.parametrize("changes", [{}, {"load_force": 80e3}, {"imperfection_residual_stress": 100}])

@@ -85,7 +85,8 @@ def test_a_punch_is_a_free_load_unless_it_is_taken_as_modelled():
 def test_the_web_bends_over_a_support_without_a_fork():
     tables = IPE300 | {"beam": {"span": 3000}, "load": {"kind": "uniform"}}
     found, stiffened = screened(tables), screened(tables, {"beam": {"span": 3000, "stiffeners": "supports"}})
-    assert found.F_cr_seated == pytest.approx(solid(tables), rel=0.1)
+    # The screening takes the bending web as a spring, which puts it 7 % above the solid.
+    assert found.F_cr_seated == pytest.approx(solid(tables), rel=0.08)
     assert found.F_cr_seated < found.F_cr / 2
     assert stiffened.F_cr_seated == stiffened.F_cr == found.F_cr
 

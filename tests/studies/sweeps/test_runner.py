@@ -74,7 +74,7 @@ def test_a_study_carries_buckling_and_large_deformation(solved):
     critical = 16.94 * np.sqrt(210e3 * 100 * 8**3 / 12 * 210e3 / 2.6 * 0.316 * 100 * 8**3) / 2000**2 / 1e3
     assert table["buckling_load_kN"] == pytest.approx([critical], rel=0.05)
     # It stays elastic until it has buckled, so the imperfect beam peaks near that load, at half of F_pl.
-    assert table["solid_peak_load_kN"] == pytest.approx([critical], rel=0.1)
+    assert table["solid_peak_load_kN"] == pytest.approx([critical], rel=0.03)
     assert table["peak_passed"] == ["true"] and table["solid_strain_reached"][0] > 240 / 210e3
     assert (table["hand_verdict"], table["failure_mode"]) == (["unsafe"], ["lateral-torsional buckling"])
 
@@ -91,7 +91,8 @@ def test_the_error_estimate_covers_a_finer_mesh(solved):
     assert split == [8 * study.meshes[0].elements, 27 * study.meshes[0].elements]
     finer = run(load_case(case, {"mesh.refine": 2, "output.cuts": []}))
     better = finer.curve.force[0] / 1e3, *(finer.gauge(name).strain[0] * 1e6 for name in ("underside", "web"))
-    for figure, value in zip(study.figures, better, strict=False):
+    # The estimate is the tolerance. The 20 % only keeps it from passing by being huge.
+    for figure, value in zip(study.figures[:3], better, strict=True):
         assert abs(figure.values[-1] / value - 1) < figure.error(-1) < 0.2, figure.name
     assert [row["quantity"] for row in rows("out/convergence.csv")][:2] == ["force", "gauge underside"]
     assert "Force: the estimated error is" in Path("out/report.html").read_text("utf-8")

@@ -1,17 +1,17 @@
 """What varies: values, study files, and the choice of models."""
 
-import contextlib
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from meshes.errors import InputError
 from studies import load_case
 from studies.sweeps.study import load_study, study_names
 from studies.sweeps.values import read_varied
+from tests.refusals import Attempts
 
 
 def axis(key, values):
@@ -88,13 +88,20 @@ def test_bad_values_are_refused(vary, message):
         load_study("heb100", vary)
 
 
-@given(
-    st.sampled_from(["beam.span", "section", "material", "x.y"]),
-    st.text("019.,:;-e m[]{}=\"'HEB", max_size=12),
-)
-def test_any_text_gives_values_or_a_clear_error(key, text):
-    with contextlib.suppress(InputError):
-        assert read_varied(key, text, Path()).choices
+def test_any_text_gives_values_or_a_clear_error():
+    attempts = Attempts()
+
+    @settings(max_examples=200)
+    @given(
+        st.sampled_from(["beam.span", "section", "material", "x.y"]),
+        st.text("019.,:;-e m[]{}=\"'HEB", max_size=12),
+    )
+    def check(key, text):
+        if varied := attempts.result_of(read_varied, key, text, Path()):
+            assert varied.choices
+
+    check()
+    assert attempts.results >= 5
 
 
 def test_the_default_travel_follows_the_geometry():

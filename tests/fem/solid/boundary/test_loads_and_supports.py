@@ -132,7 +132,8 @@ def test_residual_stress_is_in_equilibrium_and_yields_early():
 def test_the_size_is_known_before_meshing(refine):
     beam, load = Beam(1400, overhang=50), Load()
     estimate = MeshPlan(HEB100, S235, expand(beam, load), SolidOptions(refine)).size()
-    assert estimate.unknowns == pytest.approx(beam_model(HEB100, S235, beam, load, refine).unknowns, rel=0.25)
+    # It serves the check of memory, so it must not be low. It is 8 to 11 % high.
+    assert 1 <= estimate.unknowns / beam_model(HEB100, S235, beam, load, refine).unknowns < 1.15
 
 
 def test_a_tube_between_saddles():

@@ -137,7 +137,7 @@ def test_auto_follows_the_manual(section, expected):
 )
 def test_every_thin_section_takes_a_wave_of_the_stated_size(section):
     model = model_of(case_of(section, CANTILEVER, {"wave": 0.5}, refine=1))
-    assert np.linalg.norm(model.grid.points - model.nominal, axis=1).max() == pytest.approx(0.5, rel=0.12)
+    assert np.linalg.norm(model.grid.points - model.nominal, axis=1).max() == pytest.approx(0.5, rel=0.01)
 
 
 def test_the_wave_lies_in_the_flange_that_the_path_compresses():

@@ -104,6 +104,7 @@ def test_the_solver_follows_the_falling_branch():
     )
     steps = list(solve(model, LoadPath("travel", (30,), 12)))
     peak = max(step.force for step in steps)
+    # No tolerances: the force has fallen by a tenth, and 1.35 is the factor C1 of a load at midspan.
     assert steps[-1].force < 0.9 * peak < peak < 1.35 * critical_moment(4000) * 4 / 4000
     assert all(step.stable for step in steps)
 

@@ -1,6 +1,5 @@
 """Logs made from a known elastic-plastic curve, laid over a run of another; the gaps follow from the two."""
 
-import contextlib
 import json
 from dataclasses import replace
 
@@ -10,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fem.messages.units import Units
-from meshes.errors import InputError
 from postprocess.assess.comparison.overlay import compare_curves
 from postprocess.assess.comparison.run import RunCurves
 from postprocess.present.comparison import write_comparison
@@ -22,6 +20,7 @@ from postprocess.store.measurement import (
     load_measurement,
     save_measurement,
 )
+from tests.refusals import Attempts
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -151,22 +150,27 @@ def test_what_cannot_be_compared_is_said(curves, measurement, warning):
 READING = st.integers(-4, 9).map(float)
 
 
-@settings(max_examples=150)
-@given(
-    readings=st.lists(st.tuples(READING, *[READING | st.just(np.nan)] * 2), min_size=1, max_size=8),
-    repeats=st.sampled_from([1, 20]),
-    steps=st.sampled_from([(40, 1), (1, 1), (10, 10)]),
-    corrections=st.builds(Corrections, st.booleans(), st.booleans(), st.booleans()),
-)
-def test_any_log_gives_figures_or_an_error(readings, repeats, steps, corrections):
-    force, deflection, strain = np.repeat(readings, repeats, axis=0).T * [[1e4], [1.0], [1e-4]]
-    measurement = Measurement(
-        "log", force, deflection, (Channel("web", "web", strain),), corrections=corrections
+def test_any_log_gives_figures_or_an_error():
+    attempts = Attempts()
+
+    @settings(max_examples=150)
+    @given(
+        readings=st.lists(st.tuples(READING, *[READING | st.just(np.nan)] * 2), min_size=1, max_size=8),
+        repeats=st.sampled_from([1, 20]),
+        steps=st.sampled_from([(40, 1), (1, 1), (10, 10)]),
+        corrections=st.builds(Corrections, st.booleans(), st.booleans(), st.booleans()),
     )
-    with contextlib.suppress(InputError):
-        comparison = compare_curves("", run("web", *steps), measurement)
-        json.dumps(comparison.summary(), allow_nan=False)
-        assert "nan" not in " ".join(comparison.findings)
+    def check(readings, repeats, steps, corrections):
+        force, deflection, strain = np.repeat(readings, repeats, axis=0).T * [[1e4], [1.0], [1e-4]]
+        measurement = Measurement(
+            "log", force, deflection, (Channel("web", "web", strain),), corrections=corrections
+        )
+        if comparison := attempts.result_of(compare_curves, "", run("web", *steps), measurement):
+            json.dumps(comparison.summary(), allow_nan=False)
+            assert "nan" not in " ".join(comparison.findings)
+
+    check()
+    assert attempts.results >= 50
 
 
 def test_names_stay_text(tmp_path):

@@ -24,10 +24,10 @@ def test_the_rim_explains_the_plateau_of_the_heb100(solved):
     assert plateau.rim / result.hand.F_pl == pytest.approx(700 / 660 - 1, abs=0.003)
     assert plateau.hardening == pytest.approx(0, abs=1)
     assert abs(plateau.rest) < 0.01 * result.hand.F_pl
-    assert end.hardening == pytest.approx(end.force - plateau.force, rel=0.15)
+    assert end.hardening == pytest.approx(end.force - plateau.force, rel=0.03)
     # The same solid without hardening is an independent measure of what hardening adds.
     ideal = run(load_case("heb100", {"material.law": "ideal", "mesh.refine": 0.5, "load.steps": 4}))
-    assert end.hardening == pytest.approx(end.force - ideal.curve.force[-1], rel=0.15)
+    assert end.hardening == pytest.approx(end.force - ideal.curve.force[-1], rel=0.06)
 
     text = said(result)
     assert "mainly because of the punch's rim" in text
@@ -70,7 +70,7 @@ def test_springback_and_residual_stress_of_a_rectangle(solved):
     # M = 11 kNm leaves a core of half the depth, where fy − M·25/I = 75 MPa.
     # At the edge, fy − M/Wel = −90 MPa.
     stress = text.split("residual stress on the section cuts is ")[1].split()[0]
-    assert float(stress.lstrip("−")) == pytest.approx(90, rel=0.15)
+    assert float(stress.lstrip("−")) == pytest.approx(90, rel=0.01)
     assert "punch" not in text.replace("Clear of the punch", "")
 
 

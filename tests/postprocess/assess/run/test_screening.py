@@ -149,7 +149,8 @@ def test_only_a_second_order_model_answers_for_the_amplification():
     first = run(listed(tube, *loads, span=4000))
     second = run(listed(tube, *loads, span=4000, analysis={"models": "fibre", "large_deformation": True}))
     (limit,) = (limit for limit in first.assessment.limits if limit.code == "second-order")
-    assert limit.force == pytest.approx(second.capacities["fibre"].peak_load, rel=0.1)
+    # The estimate amplifies elastically. Yielding softens the fibre model, whose peak is 5 % lower.
+    assert 1 < limit.force / second.capacities["fibre"].peak_load < 1.07
     assert {"unstable", "second-order"} & set(codes(second)) == {"unstable"}
     assert "peaks at" in second.assessment.findings[0].headline
 

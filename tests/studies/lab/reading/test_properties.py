@@ -1,6 +1,5 @@
 """Whatever a lab file holds, the outcome is a result or an InputError; and no way of saving changes it."""
 
-import contextlib
 import csv
 import io
 import json
@@ -14,6 +13,7 @@ from meshes.errors import InputError
 from studies.lab.coupon.tensile import fit_coupon
 from studies.lab.log import read_log
 from studies.lab.reading.table import read_table
+from tests.refusals import Attempts
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,27 +42,45 @@ def test_any_file_gives_a_table_or_an_error_that_names_it(path, data):
         assert path.name in str(error)
     else:
         assert all(len(column.values) == len(table.lines) > 0 for column in table.columns)
-        with contextlib.suppress(InputError):
-            assert np.isfinite(read_log(path, ["web"]).force).all()
 
 
-@settings(max_examples=80)
-@given(
-    steps=st.lists(st.tuples(st.integers(-5, 40), st.integers(-60, 120)), min_size=1, max_size=12),
-    repeats=st.sampled_from([1, 1, 20]),
-    stretch=st.sampled_from([1, 30]),
-)
-def test_any_curve_gives_figures_or_an_error(path, steps, repeats, stretch):
-    moves = np.repeat(
-        np.array([(0, 0), (10, 200), *np.multiply(steps, (stretch, 1))]) / repeats, repeats, axis=0
+def test_any_rows_under_a_heading_give_a_log_or_an_error(path):
+    attempts = Attempts()
+    cells = st.sampled_from([*NUMBERS[:9], "2", "3", "40", "", "kN"])
+
+    @settings(max_examples=100)
+    @given(st.lists(st.tuples(cells, cells).map(";".join), min_size=2, max_size=8))
+    def check(rows):
+        path.write_text("\n".join(["Force (kN);web_um_per_m", *rows]), encoding="utf-8")
+        if log := attempts.result_of(read_log, path, ["web"]):
+            assert len(log.force) and np.isfinite(log.force).all()
+
+    check()
+    assert attempts.results >= 20
+
+
+def test_any_curve_gives_figures_or_an_error(path):
+    attempts = Attempts()
+
+    @settings(max_examples=80)
+    @given(
+        steps=st.lists(st.tuples(st.integers(-5, 40), st.integers(-60, 120)), min_size=1, max_size=12),
+        repeats=st.sampled_from([1, 1, 20]),
+        stretch=st.sampled_from([1, 30]),
     )
-    path.write_text(
-        "Strain (%);Stress (MPa)\n" + "".join(f"{e / 100:.6f};{s:.2f}\n" for e, s in moves.cumsum(0))
-    )
-    with contextlib.suppress(InputError):
-        coupon = fit_coupon(path, laws=["multilinear", "bilinear", "trilinear"])
-        json.dumps(coupon.summary(), allow_nan=False)
-        assert (coupon.test.Rm or 0) <= 1.02 * np.abs(moves.cumsum(0)[:, 1]).max()
+    def check(steps, repeats, stretch):
+        moves = np.repeat(
+            np.array([(0, 0), (10, 200), *np.multiply(steps, (stretch, 1))]) / repeats, repeats, axis=0
+        )
+        path.write_text(
+            "Strain (%);Stress (MPa)\n" + "".join(f"{e / 100:.6f};{s:.2f}\n" for e, s in moves.cumsum(0))
+        )
+        if coupon := attempts.result_of(fit_coupon, path, laws=["multilinear", "bilinear", "trilinear"]):
+            json.dumps(coupon.summary(), allow_nan=False)
+            assert (coupon.test.Rm or 0) <= 1.02 * np.abs(moves.cumsum(0)[:, 1]).max()
+
+    check()
+    assert attempts.results >= 40
 
 
 @settings(max_examples=150)
