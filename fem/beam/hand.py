@@ -10,6 +10,8 @@ from fem.beam.hinges import Collapse, Hinge, YieldZone, collapse
 from fem.beam.statics import FORCE, Statics, V
 from fem.materials.laws import Ideal
 from fem.materials.material import Material
+from fem.messages.finding import Finding, Remarked, warning
+from fem.messages.phrase import Phrase, Quantity
 from fem.problem import Problem
 from fem.section.capacity import elastic_moment, plastic_moment
 from fem.section.fibre_section import FibreSection, fibre_section
@@ -108,7 +110,7 @@ def yield_zones(
 
 
 @dataclass(frozen=True)
-class HandCalculation:
+class HandCalculation(Remarked):
     """Characteristic values; all limits are infinite for the elastic law.
 
     `F_el` brings the first section to yield, and `F_pl` completes a mechanism of `hinges`, with Mpl reduced
@@ -130,7 +132,7 @@ class HandCalculation:
     deflection_el: float
     deflection_el_with_shear: float
     hinges: tuple[Hinge, ...]
-    warnings: tuple[str, ...]
+    remarks: tuple[Finding, ...]
 
 
 def by_hand(
@@ -171,7 +173,7 @@ def by_hand(
         deflection_el=deflections[0],
         deflection_el_with_shear=deflections[1],
         hinges=hinges,
-        warnings=(*_shape_warnings(shape, problem), *_shear_warnings(F_pl, F_shear, limits.V_pl)),
+        remarks=(*_shape_warnings(shape, problem), *_shear_warnings(F_pl, F_shear, limits.V_pl)),
     )
 
 
@@ -191,39 +193,71 @@ def force_at_shear(statics: Statics, shear: float, sense: float, at_collapse: Fl
         return float(((shear - np.sign(rate) * start) / np.abs(rate)).min())
 
 
-def _shape_warnings(shape: Shape, problem: Problem) -> list[str]:
+def _shape_warnings(shape: Shape, problem: Problem) -> list[Finding]:
     (y_min, y_max, z_min, z_max), span = shape.bounds, problem.span
     name, size = max(("depth", z_max - z_min), ("width", y_max - y_min), key=lambda pair: pair[1])
     warnings = []
     if size > span / 4 * (1 + 1e-9):
         warnings.append(
-            f"The section's {name} of {size:.4g} mm is more than a quarter of the span of {span:g} mm. "
-            "Beam theory does not hold for so stocky a beam: trust the solid, not the hand or fibre values."
+            warning(
+                "stocky",
+                Phrase(
+                    "The section's {name} of {size} is more than a quarter of the span of {span}. Beam "
+                    "theory does not hold for so stocky a beam: trust the solid, not the hand or fibre "
+                    "values.",
+                    name=name,
+                    size=Quantity(size, "mm", ".4g"),
+                    span=Quantity(span, "mm"),
+                ),
+            )
         )
     if section_properties(shape).Iyz:
         warnings.append(
-            "y is not a principal axis of this section. The hand and fibre values hold only if the beam is "
-            "held sideways along its whole length; a free one also bends sideways and carries less."
+            warning(
+                "held-sideways",
+                "y is not a principal axis of this section. The hand and fibre values hold only if the beam "
+                "is held sideways along its whole length; a free one also bends sideways and carries less.",
+            )
         )
     elif problem.free_to_twist and not shape.symmetric_in_y:
         warnings.append(
-            "The section is not symmetric about the plane of bending. The hand and fibre values hold only if "
-            "it does not twist, as under loads in line with its shear centre, which moves as it yields."
+            warning(
+                "twist",
+                "The section is not symmetric about the plane of bending. The hand and fibre values hold "
+                "only if it does not twist, as under loads in line with its shear centre, which moves as it "
+                "yields.",
+            )
         )
     return warnings
 
 
-def _shear_warnings(F_pl: float, F_shear: float, V_pl: float) -> list[str]:
+def _shear_warnings(F_pl: float, F_shear: float, V_pl: float) -> list[Finding]:
     if F_shear < F_pl:
         return [
-            f"Shear governs: the shear force reaches Vpl = {V_pl / 1e3:.4g} kN at a force of "
-            f"{F_shear / 1e3:.4g} kN, below Fpl = {F_pl / 1e3:.4g} kN. The hand and fibre models do not "
-            "yield in shear, so their plastic loads are unsafe."
+            warning(
+                "shear",
+                Phrase(
+                    "Shear governs: the shear force reaches Vpl = {V_pl} at a force of {F_shear}, below Fpl "
+                    "= {F_pl}. The hand and fibre models do not yield in shear, so their plastic loads are "
+                    "unsafe.",
+                    V_pl=Quantity(V_pl, "kN", ".4g"),
+                    F_shear=Quantity(F_shear, "kN", ".4g"),
+                    F_pl=Quantity(F_pl, "kN", ".4g"),
+                ),
+            )
         ]
     if F_shear < 2 * F_pl:
         return [
-            f"At Fpl = {F_pl / 1e3:.4g} kN the shear force is {100 * F_pl / F_shear:.0f} % of Vpl = "
-            f"{V_pl / 1e3:.4g} kN. Above 50 % shear lowers the plastic moment, which the hand and fibre "
-            "models leave out, so their plastic loads may be unsafe."
+            warning(
+                "high-shear",
+                Phrase(
+                    "At Fpl = {F_pl} the shear force is {F_pl2:.0f} % of Vpl = {V_pl}. Above 50 % shear "
+                    "lowers the plastic moment, which the hand and fibre models leave out, so their plastic "
+                    "loads may be unsafe.",
+                    F_pl=Quantity(F_pl, "kN", ".4g"),
+                    F_pl2=100 * F_pl / F_shear,
+                    V_pl=Quantity(V_pl, "kN", ".4g"),
+                ),
+            )
         ]
     return []

@@ -12,6 +12,7 @@ from fem.beam.hand import BeamSection, mechanism, resistance
 from fem.beam.statics import Statics
 from fem.materials.grading import Grading
 from fem.materials.material import Material
+from fem.messages.finding import Finding
 from fem.problem import Problem
 from fem.section.fibre_section import FibreSection, fibre_section
 from fem.section.residual_stress import residual_field
@@ -56,7 +57,7 @@ class BeamStep:
     edge_strain: float
     utilisation: float
     yielded: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Finding, ...]
     state: BeamState
     spread: Floats | None
 

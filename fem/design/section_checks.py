@@ -21,6 +21,7 @@ from fem.design.resistance import (
     elastic_resistance,
     plastic_resistance,
 )
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import Problem
 from fem.section.properties import section_properties
 from meshes.geometry.shapes import Shape
@@ -52,12 +53,16 @@ CODES = (
 )
 
 
-def outside_the_codes(E: float, fy: float) -> str | None:
+def outside_the_codes(E: float, fy: float) -> Words | None:
     """Why the steel codes do not cover a material, or None if they do."""
     if not _STEEL_E[0] <= E <= _STEEL_E[1]:
         return f"EN 1993 and DIN 18800 cover steel with E of about 210 GPa, not E = {E / 1e3:.4g} GPa"
     if fy > _STRONGEST * 1.001:
-        return f"EN 1993 and DIN 18800 cover no steel above fy = {_STRONGEST:g} MPa, and this has {fy:.4g}"
+        return Phrase(
+            "EN 1993 and DIN 18800 cover no steel above fy = {most}, and this has {fy}",
+            most=Quantity(_STRONGEST, "MPa"),
+            fy=Quantity(fy, "MPa", ".4g").bare,
+        )
     return None
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from string import Formatter
 from typing import Any, overload
 
@@ -51,6 +51,10 @@ class Quantity(_Wording):
     unit: str
     rounding: str = "g"
     named: bool = True
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"\.\d\d?[sdn]|\+?z?,?(\.\d\d?)?[efg]", self.rounding):
+            raise ValueError(f"unknown rounding {self.rounding!r}")
 
     @property
     def bare(self) -> "Quantity":
@@ -101,7 +105,10 @@ def _flat(words: Iterable[Words]) -> tuple[str | Quantity | Unit, ...]:
     parts: list[str | Quantity | Unit] = []
     for word in words:
         for part in word.parts if isinstance(word, Phrase) else (word,):
-            if isinstance(part, str) and parts and isinstance(parts[-1], str):
+            if isinstance(part, Quantity) and not math.isfinite(part.value):  # JSON has no such numbers
+                unit = (" ", Unit(part.unit)) if part.named else ()
+                parts = list(_flat((*parts, str(part.bare), *unit)))
+            elif isinstance(part, str) and parts and isinstance(parts[-1], str):
                 parts[-1] += part
             elif part:
                 parts.append(part)
@@ -132,26 +139,21 @@ def sentence(words: str) -> str: ...
 def sentence(words: Words) -> Words: ...
 def sentence(words: Words) -> Words:
     """A remark with a capital and a full stop. One that starts with a key or a symbol keeps its spelling."""
-    parts, text = list(_flat([words])), str(words)
-    if re.match(r"[a-z]{3,},? (?!=)|a ", text) and isinstance(parts[0], str):
-        parts[0] = parts[0][0].upper() + parts[0][1:]
-    return _plainest(joined("", parts if text.endswith((".", "?")) else [*parts, "."]))
+    text = str(words)
+    if re.match(r"[a-z]{3,},? (?!=)|a ", text):
+        words = capitalised(words)
+    return words if text.endswith((".", "?")) else words + "."
+
+
+def capitalised(words: Words) -> Words:
+    parts = list(_flat([words]))
+    if parts and isinstance(first := parts[0], str):
+        parts[0] = first[0].upper() + first[1:]
+    return _plainest(joined("", parts))
 
 
 def _plainest(phrase: Phrase) -> Words:
     return str(phrase) if all(isinstance(part, str) for part in phrase.parts) else phrase
-
-
-def to_json(words: Words) -> list[Any]:
-    """A list of texts, and of objects for the quantities and units."""
-    finite = (str(p) if isinstance(p, Quantity) and not math.isfinite(p.value) else p for p in _flat([words]))
-    return [part if isinstance(part, str) else asdict(part) for part in _flat(finite)]
-
-
-def from_json(stored: Sequence[Any]) -> Words:
-    """What `to_json` was given."""
-    parts = (p if isinstance(p, str) else Quantity(**p) if "value" in p else Unit(**p) for p in stored)
-    return _plainest(joined("", parts))
 
 
 def kN(force: float, digits: int = 4) -> Quantity:

@@ -17,6 +17,7 @@ _UNITS = {
     "Nmm": (1.0, "lbf-in", KIP / 1e3 * INCH),
     "Nmm²": (1.0, "lbf-in²", KIP / 1e3 * INCH**2),
     "kNm": (1e6, "kip-ft", KIP * 12 * INCH),
+    "kNm/rad": (1e6, "kip-ft/rad", KIP * 12 * INCH),
     "kN/m": (1.0, "klf", KIP / 12 / INCH),
     "kN/mm": (1e3, "kip/in", KIP / INCH),
     "MPa": (1.0, "ksi", KIP / INCH**2),

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+from fem.messages.phrase import Quantity, Words
+
 
 @dataclass(frozen=True)
 class Imperfection:
@@ -31,18 +33,19 @@ class Imperfection:
         """Whether the shape departs from the perfect beam's."""
         return bool(self.bow or self.wave or any(self.modes) or self.sway or self.sag or self.web_wave)
 
-    def described(self, length: Callable[[float], str]) -> Iterator[str]:
-        """Each part in words; `length` writes one in mm."""
+    def described(self, length: Callable[[float], Quantity]) -> Iterator[Words]:
+        """Each part in words; `length` rounds one."""
         bows = ("lateral bow", self.bow), ("lateral buckling shape", self.sway), ("bow in plane", self.sag)
-        yield from (f"{name} {length(size)}" for name, size in bows if size)
+        yield from (f"{name} " + length(size) for name, size in bows if size)
         if self.wave:
-            long = f", {length(self.wave_length)} long" if self.wave_length else ""
-            yield f"local wave {length(self.wave)}{long}"
+            long = ", " + length(self.wave_length) + " long" if self.wave_length else ""
+            yield "local wave " + length(self.wave) + long
         if self.web_wave:
-            yield f"waves along the web {length(self.web_wave)}"
-        yield from (f"{length(size)} of buckling mode {n}" for n, size in enumerate(self.modes, 1) if size)
+            yield "waves along the web " + length(self.web_wave)
+        yield from (length(size) + f" of buckling mode {n}" for n, size in enumerate(self.modes, 1) if size)
         if self.residual_stress:
-            yield f"residual stress{' from welding' * self.welded} of up to {self.residual_stress:g} MPa"
+            cause = " from welding" if self.welded else ""
+            yield f"residual stress{cause} of up to " + Quantity(self.residual_stress, "MPa")
 
 
 @dataclass(frozen=True)

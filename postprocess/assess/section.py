@@ -9,6 +9,8 @@ import numpy as np
 from fem.design.member import MemberCheck
 from fem.design.section_checks import Check, Design
 from fem.materials.material import Material
+from fem.messages.finding import Finding, Remarked
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.messages.units import System, Units
 from fem.section.capacity import Interaction, at_edge_strain, elastic_moment, interaction, plastic_moment
 from fem.section.fibre_section import FibreSection, Overloaded, SectionResponse
@@ -50,7 +52,7 @@ class LawMoment:
 
 
 @dataclass(frozen=True, eq=False)
-class SectionAnalysis:
+class SectionAnalysis(Remarked):
     """The result of `analyse_section`, in N, mm and MPa. Moments are those left beside `axial_force`.
 
     `moment` is the one applied, if any; `secant` holds its iterations on the fibres of `secant_section`.
@@ -70,8 +72,7 @@ class SectionAnalysis:
     secant: tuple[SecantStep, ...] = ()
     secant_section: FibreSection | None = None
     M_solid: float | None = None
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...] = ()
     member: MemberCheck | None = None
     system: System = "SI"
 
@@ -108,13 +109,13 @@ class SectionAnalysis:
         return {0.0: "y", 90.0: "z", 180.0: "−y", 270.0: "−z"}.get(angle, f"the axis at {angle:.4g}°")
 
     @property
-    def steel(self) -> str:
+    def steel(self) -> Words:
         """The steel, in words."""
         material = self.section.material
         if self.section.grading is not None:
             return "steel that varies over the section"
         return f"{material.law.name} law" + (
-            f", fy = {material.fy:.4g} MPa" if material.fy < math.inf else ""
+            Phrase(", fy = {fy}", fy=Quantity(material.fy, "MPa", ".4g")) if material.fy < math.inf else ""
         )
 
     @property

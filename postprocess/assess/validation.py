@@ -9,7 +9,7 @@ import numpy as np
 
 from fem.messages.finding import Finding, warning
 from fem.messages.numbers import counted, percent
-from fem.messages.phrase import listed
+from fem.messages.phrase import Phrase, Words, capitalised, listed
 from meshes.errors import InputError
 from postprocess.assess.comparison.moments import moment_curve
 from postprocess.assess.comparison.run import RunCurves
@@ -188,27 +188,36 @@ def _sentence(scatter: Scatter) -> str:
     return f"{text} on average ({count}: {spread})."
 
 
-def _shortfalls(each: Prediction) -> Iterator[str]:
+def _shortfalls(each: Prediction) -> Iterator[Words]:
     variant = each.variant
     if not variant.outcome:
-        cause = variant.message or "it has not been run yet; the same command resumes"
-        yield f"{each.name} has no prediction, and is missing from the statistics: {cause}"
+        cause = variant.reason or "it has not been run yet; the same command resumes"
+        yield Phrase(
+            "{each} has no prediction, and is missing from the statistics: {cause}",
+            each=each.name,
+            cause=cause,
+        )
         return
     for model, own in each.scores.items():
         if not own.short:
             continue
         lacks = [name.replace("_", " ") for name, read in FIGURES.items() if _lacks(read(own))]
-        effects = ["its peak counts as far as it got"] * bool(
-            own.at_least or (own.peak and own.peak.ratio and not own.at_peak)
-        )
-        effects += [f"the statistics lack its {listed(lacks)}"] * bool(lacks)
+        effects = []
+        if own.at_least or (own.peak and own.peak.ratio and not own.at_peak):
+            effects.append("its peak counts as far as it got")
+        if lacks:
+            effects.append(f"the statistics lack its {listed(lacks)}")
         effect = f", so {listed(effects)}" if effects else ", but has every figure"
         cause = (
-            f" {variant.message[:1].upper()}{variant.message[1:]}"
-            if variant.message and model == each.specimen.models[0]
-            else ""
+            " " + capitalised(variant.reason) if variant.message and model == each.specimen.models[0] else ""
         )
-        yield f"{each.name}: the {NAMES[model]} ends before the test does{effect}.{cause}"
+        yield Phrase(
+            "{each}: the {model} ends before the test does{effect}.{cause}",
+            each=each.name,
+            model=NAMES[model],
+            effect=effect,
+            cause=cause,
+        )
 
 
 def _lacks(pairs: Sequence[Pair | None]) -> bool:

@@ -182,7 +182,7 @@ def as_shown(block: Block, units: Units) -> Any:
         return [shown(each) for each in part] if isinstance(part, list | tuple) else part
 
     if isinstance(block, Table) and not block.right:
-        full = (row for row in block.rows if len(row) > 1)
+        full = (row for row in block.rows if len(row) == len(block.header))
         numbers = [any(isinstance(cell, Amount) for cell in column) for column in zip(*full, strict=True)]
         block = replace(block, right=numbers)
     return replace(block, **{part.name: shown(getattr(block, part.name)) for part in fields(block)})

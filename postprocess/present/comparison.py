@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem.messages.finding import Finding, warning
+from fem.messages.finding import Finding
 from fem.messages.phrase import Phrase, kN
 from fem.messages.units import Units
 from meshes.arrays import Floats
@@ -48,8 +48,8 @@ def write_comparison(comparison: Comparison | MomentComparison, folder: Path, un
     write_text(summary, json.dumps(comparison.summary(), indent=2))
     write_text(points, csv_text(_point_rows(comparison)))
     blocks = chain(
-        (warning("measurement", text) for text in comparison.warnings),
-        under("Findings", (Finding("measurement", text) for text in comparison.findings)),
+        comparison.remarked("warning"),
+        under("Findings", (Finding("measurement", text) for text in comparison.sentences)),
         [Heading("Measurement and run")],
         comparison_blocks(comparison, units),
     )
@@ -66,9 +66,8 @@ def comparison_blocks(comparison: Comparison | MomentComparison, units: Units) -
         else _plots(comparison, units)
     )
     yield Heading(f"How {comparison.measurement.label} was read", 3)
-    yield from (
-        Paragraph(text, muted=True) for text in (comparison.measurement.credit, *comparison.notes) if text
-    )
+    notes = (each.headline for each in comparison.remarked("note"))
+    yield from (Paragraph(text, muted=True) for text in (comparison.measurement.credit, *notes) if text)
 
 
 def error_table(comparison: Comparison | MomentComparison) -> list[Table]:

@@ -1,11 +1,11 @@
 """summary.json: the figures of a result, each named with its unit. What is not known is null."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 from postprocess.assess.capacity import DEFINITIONS
 from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.failure import Failure
 from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
 from postprocess.store.folder import FORMAT
 from postprocess.store.record import Record
@@ -31,7 +31,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
     record, inputs, leading = run.record, run.inputs, run.capacities.get(run.models[0])
     warnings = [remark for remark in assessment.remarks if remark.tone == "warning"]
     figures = {
-        "warnings": [warning.headline for warning in warnings],
+        "warnings": [str(warning.headline) for warning in warnings],
         "warning_codes": [warning.code for warning in warnings],
         "notes": list(record.notes),
         "findings": [named(finding, "code headline text") for finding in assessment.findings],
@@ -44,7 +44,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
         "hand": named(record.hand, HAND) | named(record.screening, SCREENING),
         "hinges": [named(hinge, "x_mm force_kN sagging") for hinge in record.hand.hinges],
         "models": {model: _model(run, model) for model in run.capacities},
-        "failure": run.failure and asdict(run.failure),
+        "failure": run.failure and _failure(run.failure),
         "gain": run.gain and named(run.gain, GAIN),
         "buckling_loads_kN": [plain(mode.force / 1e3) for mode in record.buckling],
         "buckling_modes": [mode.kind for mode in record.buckling],
@@ -75,11 +75,16 @@ def _framed(record: Record, figures: dict[str, Any]) -> dict[str, Any]:
         "title": record.inputs.title,
         "status": record.status,
         "complete": record.status == "complete",
-        "message": record.message,
+        "message": str(record.message),
         **figures,
         "versions": record.versions,
         "record": record.to_json(),
     }
+
+
+def _failure(failure: Failure) -> dict[str, Any]:
+    names = "mode", "description", "peak_passed", "rotation_capacity", "rotation_capacity_is_lower_bound"
+    return {name: getattr(failure, name) for name in names}
 
 
 def _model(run: Figures, model: str) -> dict[str, Any]:

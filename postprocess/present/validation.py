@@ -6,7 +6,7 @@ from itertools import cycle, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fem.messages.finding import note, warning
+from fem.messages.finding import note
 from fem.messages.units import Units
 from postprocess.assess.comparison.score import FALLEN, Pair
 from postprocess.assess.run.figures import NAMES
@@ -147,7 +147,7 @@ def summary(validation: Validation) -> dict[str, Any]:
         "title": validation.sweep.title,
         "complete": validation.sweep.complete,
         "findings": [named(finding, "code headline") for finding in validation.findings],
-        "warnings": [each.headline for each in validation.warnings],
+        "warnings": [str(each.headline) for each in validation.warnings],
         "statistics": [
             named(each, "model programme figure count missing mean cov least most")
             for each in validation.scatters
@@ -194,8 +194,8 @@ def _blocks(validation: Validation) -> Iterator[Block]:
     yield from under("Mean and scatter", scatter_tables(validation))
     flags = [(one_line(each.name), each.specimen.flag) for each in predictions if each.specimen.flag]
     yield from under("Flagged tests", [Entries(flags)] if flags else [])
-    remarks = [warning("variants", text) for text in gathered(sweep, lambda variant: variant.warnings)]
-    remarks += map(note, (*sweep.record.notes, *gathered(sweep, lambda variant: variant.notes)))
+    remarks = gathered(sweep, lambda variant: variant.remarked("warning"))
+    remarks += [*map(note, sweep.record.notes), *gathered(sweep, lambda variant: variant.remarked("note"))]
     yield from under("What the runs said", remarks)
     credits = dict.fromkeys(
         (each.specimen.programme or "credit", each.specimen.credit) for each in predictions

@@ -12,7 +12,7 @@ from postprocess.store.tables import MODELS, TABLES
 from postprocess.writing.files import PARTIAL, write_text
 from postprocess.writing.folders import check_unused, make_folder, read_marker
 
-FORMAT = 2
+FORMAT = 3
 SUMMARY_FILE = "summary.json"
 CASE_FILE = "case.toml"
 REPORT_FILE = "report.html"

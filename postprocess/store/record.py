@@ -15,6 +15,8 @@ from pydantic import BeforeValidator, PlainSerializer, PlainValidator, TypeAdapt
 from fem.beam.hinges import Hinge
 from fem.design.screening import Screening
 from fem.materials.material import Material
+from fem.messages.finding import Finding, Remarked
+from fem.messages.phrase import Words
 from fem.messages.units import System
 from fem.presets import Beam, Load
 from fem.problem import LoadPath, Problem
@@ -151,7 +153,7 @@ class BucklingLoad:
 
 
 @dataclass(frozen=True)
-class Record:
+class Record(Remarked):
     """`message` says why a run is not complete. `timings` are seconds by phase.
 
     `mesh_error` is the estimated error of the solid's forces and buckling load, as a share.
@@ -161,12 +163,11 @@ class Record:
     hand: HandValues
     versions: dict[str, str]
     status: Status = "incomplete"
-    message: str = "The run is incomplete: it is still going on, was killed, or ran out of disk space."
+    message: Words = "The run is incomplete: it is still going on, was killed, or ran out of disk space."
     mesh: MeshSize | None = None
     mesh_error: float | None = None
     buckling: tuple[BucklingLoad, ...] = ()
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...] = ()
     at_rest: dict[str, Rest] = field(default_factory=dict)
     timings: dict[str, float] = field(default_factory=dict)
     screening: StoredScreening = None

@@ -17,7 +17,7 @@ from postprocess.store.sweep_record import Owner, SweepRecord
 from postprocess.writing.files import PARTIAL, move
 from postprocess.writing.folders import check_unused, make_folder, read_marker
 
-FORMAT = 1
+FORMAT = 2
 RECORD_FILE = "sweep.json"
 TABLE_FILE = "sweep.csv"
 CURVES_FILE = "curves.csv"
@@ -56,10 +56,10 @@ def is_sweep(folder: Path) -> bool:
 def read_record(folder: Path) -> SweepRecord:
     """The record of a folder for which `is_sweep` holds."""
     data = read_marker(folder / RECORD_FILE)
-    if data["format"] != FORMAT:
+    if data["format"] not in range(1, FORMAT + 1):
         raise InputError(
-            f"{folder} has study format {data['format']}, and this version reads format {FORMAT}; "
-            "upgrade plastibeam, or name another folder"
+            f"{folder} has study format {data['format']}, and this version reads up to format "
+            f"{FORMAT}; upgrade plastibeam, or name another folder"
         )
     try:
         return adapter(SweepRecord).validate_python(data)

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from fem.messages.units import System
+from fem.messages.finding import Finding, Remarked
+from fem.messages.phrase import Quantity, Words
+from fem.messages.units import SI, System
 from postprocess.store.measurement import Chord, Corrections
 from postprocess.writing.text import one_line
 
@@ -40,10 +42,18 @@ class Axis:
         return index if self.numbers is None else self.numbers[index] / _SHOWN_IN.get(self.unit, ("", 1))[1]
 
     def text(self, index: int, with_unit: bool = True) -> str:
+        return str(self.words(index, with_unit))
+
+    def words(self, index: int, with_unit: bool = True) -> Words:
         """One value for a sentence or a table."""
         if self.numbers is None:
             return one_line(self.labels[index])
-        return f"{self.shown_number(index):.10g} {self.shown_unit if with_unit else ''}".rstrip()
+        return self.quantity(self.shown_number(index), with_unit)
+
+    def quantity(self, number: float, with_unit: bool = True) -> Quantity:
+        """Of a number in `shown_unit`."""
+        unit = self.shown_unit
+        return Quantity(number * SI.size(unit), unit, ".10g", named=with_unit and bool(unit))
 
     def cell(self, index: int) -> float | str:
         """One value for sweep.csv."""
@@ -101,7 +111,7 @@ class SweepRecord:
 
 
 @dataclass(frozen=True)
-class Entry:
+class Entry(Remarked):
     """A line of the index: the fingerprint of a variant's case, and what only its reading could tell.
 
     `trouble` is set, with a `message`, if there is no result.
@@ -111,6 +121,5 @@ class Entry:
     fingerprint: str = ""
     trouble: Literal["failed", "crashed"] | None = None
     message: str = ""
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...] = ()
     reused: bool = False

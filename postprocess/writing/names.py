@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fem.messages.phrase import Words
+
 _SIZES = {"kN": 1e3, "kNm": 1e6, "kN_per_mm": 1e3, "um_per_m": 1e-6}
 _NAME = re.compile(r"(.*?)(?:(?:^|_)(kNm?|kN_per_mm|um_per_m|(?<=_)N|Nmm2?|mm\d?|MPa|deg))?")
 
@@ -43,6 +45,8 @@ def plain(value: Any) -> Any:
     """As strict JSON takes it: ten digits, and None for what is not finite."""
     if isinstance(value, float):
         return float(f"{value:z.10g}") if math.isfinite(value) else None
+    if isinstance(value, Words):
+        return str(value)
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

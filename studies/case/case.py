@@ -10,6 +10,7 @@ import tomli_w
 from fem.beam.hand import HandCalculation
 from fem.materials.grading import Grading
 from fem.materials.material import Material
+from fem.messages.finding import Finding, Remarked
 from fem.messages.units import Units
 from fem.presets import Beam, Load
 from fem.problem import LoadPath, Problem
@@ -30,7 +31,7 @@ _WITH_DEFAULTS = {"material", "beam", "load", "path", "mesh", "analysis", "imper
 
 
 @dataclass(frozen=True, eq=False)
-class SectionCase:
+class SectionCase(Remarked):
     """The part of a case that needs no beam. `grading` is set where the steel varies over the section.
 
     `warnings` say what may make a result wrong, and `notes` how the input was understood.
@@ -42,8 +43,7 @@ class SectionCase:
     material: Material
     grading: Grading | None = field(repr=False)
     tables: CaseTables = field(repr=False)
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    remarks: tuple[Finding, ...]
 
     @property
     def units(self) -> Units:
@@ -111,11 +111,10 @@ class Case(SectionCase):
         return "# The case as it was run, with every default filled in.\n" + tomli_w.dumps(self.resolved())
 
     def _repr_html_(self) -> str:
-        from fem.messages.finding import note, warning
         from postprocess.present.run.notebook import case_html
 
-        warnings = (warning("case", text) for text in (*self.warnings, *self.hand.warnings))
-        return case_html(inputs_of(self), hand_values(self), [*warnings, *map(note, self.notes)])
+        remarks = (*self.remarked("warning"), *self.hand.remarks, *self.remarked("note"))
+        return case_html(inputs_of(self), hand_values(self), remarks)
 
 
 def inputs_of(case: Case) -> "Inputs":

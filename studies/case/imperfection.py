@@ -1,5 +1,6 @@
 """[imperfection]: what the keys give, and what `auto` adds to it."""
 
+from fem.messages.phrase import Quantity, Words, joined
 from fem.problem import Problem
 from fem.section.residual_stress import has_pattern
 from fem.solid.mesh.auto_imperfection import chosen_shapes, residual_peak
@@ -29,7 +30,7 @@ def residual_stress(case: SectionCase) -> tuple[float, bool]:
     return peak, welded and peak > 0
 
 
-def imperfection(case: SectionCase, problem: Problem, sense: float, notes: list[str]) -> Imperfection:
+def imperfection(case: SectionCase, problem: Problem, sense: float, notes: list[Words]) -> Imperfection:
     """With `auto`, a key that is given stands in for that part, and a note says what was chosen."""
     table = case.tables.imperfection
     peak, welded = residual_stress(case)
@@ -38,10 +39,10 @@ def imperfection(case: SectionCase, problem: Problem, sense: float, notes: list[
         return shapes
     forecast = BucklingForecast(case.shape, case.material, problem, sense, case.graded_section)
     shapes = chosen_shapes(forecast, shapes, table.model_fields_set)
-    parts = list(shapes.described(lambda size: f"{size:.3g} mm" if abs(size) < 100 else f"{size:.0f} mm"))
-    parts += ["no bow, as the member is too stocky or too well held to buckle"] * (
-        not forecast.bows and not shapes.bow
-    )
-    parts += ["no residual stress"] * (not peak)
-    notes.append(f"imperfection.auto, for a {case.forming} section: {'; '.join(parts)}.")
+    parts = list(shapes.described(lambda size: Quantity(size, "mm", ".3g" if abs(size) < 100 else ".0f")))
+    if not forecast.bows and not shapes.bow:
+        parts.append("no bow, as the member is too stocky or too well held to buckle")
+    if not peak:
+        parts.append("no residual stress")
+    notes.append(f"imperfection.auto, for a {case.forming} section: " + joined("; ", parts) + ".")
     return shapes

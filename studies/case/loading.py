@@ -10,6 +10,8 @@ from typing import Any, TypeVar, get_args
 
 from fem.beam.hand import HandCalculation, by_hand, resistance
 from fem.materials.material import Material
+from fem.messages.finding import Finding, note, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import LoadPath, Problem
 from fem.solid.options import SolidOptions
 from meshes.errors import InputError
@@ -51,8 +53,12 @@ class _Reading:
 
     source: Source
     overridden: Overridden
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    warnings: list[Finding] = field(default_factory=list)
+    notes: list[Words] = field(default_factory=list)
+
+    @property
+    def remarks(self) -> tuple[Finding, ...]:
+        return (*self.warnings, *map(note, self.notes))
 
     def changes_the_beam(self, part: SectionCase) -> bool:
         """Whether overrides made this another beam, or loaded it elsewhere, than the file describes."""
@@ -150,8 +156,7 @@ def _section_case(reading: _Reading, other_laws: bool = True) -> SectionCase:
             reading.notes.extend(checks.spare_constants(other, other.completed(steel), f"{name}.{number}"))
     title = tables.title or Path(reading.source.name).stem
     tables = tables.model_copy(update={"title": title, "material": steel})
-    warnings, notes = tuple(reading.warnings), tuple(reading.notes)
-    return SectionCase(title, shape, forming, material, grading, tables, warnings, notes)
+    return SectionCase(title, shape, forming, material, grading, tables, reading.remarks)
 
 
 # A sweep loads one case thousands of times, so what is slow is kept while its file stays the same.
@@ -192,7 +197,9 @@ def _with_coupon(table: _Steel, place: tuple[str, ...], reading: _Reading) -> _S
             exclude_unset=True, exclude_none=True, exclude={"coupon", "area", "gauge_length"}
         )
         if own := sorted(LAW_CONSTANTS & given.keys() & fitted.keys()):
-            reading.warnings.append(f"[{name}] gives {', '.join(own)} itself, in place of the coupon's.")
+            reading.warnings.append(
+                warning("coupon", f"[{name}] gives {', '.join(own)} itself, in place of the coupon's.")
+            )
         reading.notes.extend(notes)
         reading.warnings.extend(warnings)
         table = type(table).model_validate(fitted | given)
@@ -249,12 +256,7 @@ def _whole_case(reading: _Reading, overrides: tuple[Mapping[str, object], ...]) 
     flaw = imperfection(part, problem, path.sense, reading.notes)
     senses = tuple(dict.fromkeys(math.copysign(1, target) for target in path.targets if target))
     senses = () if senses == (math.copysign(1, problem.reference_force),) else senses
-    part = replace(
-        part,
-        tables=tables.model_copy(update=filled),
-        warnings=tuple(reading.warnings),
-        notes=tuple(reading.notes),
-    )
+    part = replace(part, tables=tables.model_copy(update=filled), remarks=reading.remarks)
     return Case(
         **vars(part),
         problem=problem,
@@ -317,8 +319,15 @@ def _path(
         raise Fault((name, key), f"travel cannot drive this beam, as {cause}; give a factor or a force")
     elif tables.listed and key != "factor" and path.sense * problem.reference_force < 0:
         reading.warnings.append(
-            f"path.{key} has the other sign than the sum of the growing loads, "
-            f"{problem.reference_force / 1e3:.4g} kN with downward positive, so it reverses them all."
+            warning(
+                "reversed-loads",
+                Phrase(
+                    "path.{key} has the other sign than the sum of the growing loads, {reference_force} with "
+                    "downward positive, so it reverses them all.",
+                    key=key,
+                    reference_force=Quantity(problem.reference_force, "kN", ".4g"),
+                ),
+            )
         )
     checks.check_path(path, problem, (name, key))
     return path, hand, {name: table}
@@ -342,7 +351,9 @@ def _models(part: SectionCase, problem: Problem, reading: _Reading) -> tuple[Mod
         if "models" in analysis.model_fields_set:
             raise Fault(("analysis", "models"), f'the solid model {lack}; use ["fibre", "hand"]')
         reading.warnings.append(
-            f"Only the fibre model and the hand calculation are run: the solid model {lack}."
+            warning(
+                "declined", f"Only the fibre model and the hand calculation are run: the solid model {lack}."
+            )
         )
     return tuple(name for name in models if name != "solid")
 

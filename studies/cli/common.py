@@ -41,15 +41,11 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print the figures as J
 
 def read_case(case: str, settings: Sequence[str] | None, notes: bool = True) -> "Case":
     """Load CASE with its --set options, and show its warnings."""
-    from fem.messages.finding import note, warning
     from studies.case.loading import load_case
     from studies.case.reading.overrides import parse_settings
 
     loaded = load_case(case, parse_settings(settings or ()))
-    show(
-        [*map(note, loaded.notes if notes else ()), *(warning("case", text) for text in loaded.warnings)],
-        loaded.units,
-    )
+    show([*(loaded.remarked("note") if notes else ()), *loaded.remarked("warning")], loaded.units)
     return loaded
 
 

@@ -102,15 +102,17 @@ def compare(
     length = None if chord is None else read_quantity("--chord", LENGTH, chord)
     measurement = with_chord(read_log(log, gauges, options), length, not no_p_delta)
     compared = overlay.compare(result, measurement, model and model.lower())
-    compared = replace(compared, warnings=tuple(dict.fromkeys((*result.warnings, *compared.warnings))))
+    compared = replace(
+        compared, remarks=tuple(dict.fromkeys((*result.assessment.warnings, *compared.remarks)))
+    )
     shown = replace(result.units, verbatim=(*result.units.verbatim, compared.measurement.label))
     if as_json:
         print_json(compared.summary())
     else:
         show(_blocks(compared), shown)
         out = out or free_folder(folder / COMPARE_FOLDER / file_name(log.stem), overwrite)
-    for warning in compared.warnings:
-        warn(shown.text(warning))
+    for warning in compared.remarked("warning"):
+        warn(shown.text(warning.headline))
     if out is not None:
         warn(f"the plots are in {report.write_comparison(compared, out, shown)}", "Note")
 
@@ -132,7 +134,8 @@ def _blocks(comparison: "Comparison | MomentComparison") -> list["Block"]:
 
     title = f"{comparison.measurement.label} against the {comparison.model} model of {comparison.title}"
     return [
-        *map(Paragraph, (title, *comparison.notes)),
+        Paragraph(title),
+        *(Paragraph(each.headline) for each in comparison.remarked("note")),
         *error_table(comparison),
-        *map(Paragraph, comparison.findings),
+        *map(Paragraph, comparison.sentences),
     ]

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Collection, Iterator
 
-from fem.messages.phrase import Phrase, Quantity, kN, kNm, listed, sentence
+from fem.messages.finding import Finding
+from fem.messages.phrase import Phrase, Quantity, kN, kNm, listed
 from postprocess.assess.run.assessment import Assessment
 from postprocess.present.blocks import Block, Paragraph
 from postprocess.present.parts import section_name
@@ -13,10 +14,9 @@ from studies.cli.common import show
 _MOST_GAUGES, _MOST_HINGES = 6, 8
 
 
-def print_findings(assessment: Assessment, shown: Collection[str] = ()) -> None:
+def print_findings(assessment: Assessment, shown: Collection[Finding] = ()) -> None:
     """Remarks that have been `shown` already are not repeated."""
-    seen = set(map(sentence, shown))
-    remarks = [remark for remark in assessment.remarks if remark.headline not in seen]
+    remarks = [remark for remark in assessment.remarks if remark not in shown]
     show([*_blocks(assessment), *remarks], assessment.run.units)
 
 

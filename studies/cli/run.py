@@ -65,7 +65,7 @@ def run(
         fail("interrupted before the end of the load path")
         raise typer.Exit(EXIT_STOPPED) from None
 
-    print_findings(result.assessment, shown=loaded.warnings)
+    print_findings(result.assessment, shown=loaded.remarked("warning"))
     say(f"Results: {folder}")
     if not no_report:
         with progress_bar() as show:

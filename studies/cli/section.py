@@ -58,7 +58,6 @@ def section(
 ) -> None:
     """What a section carries with its steel: properties, moments and design checks."""
     from postprocess.present.section.output import CURVE_FILES, curve_tables
-    from postprocess.present.section.tables import remarks
     from postprocess.writing.files import write_text
     from studies.case.reading.overrides import parse_settings
     from studies.case.tables.units import FORCE, LENGTH, MOMENT, NUMBER, STRAIN
@@ -93,7 +92,7 @@ def section(
         print_json(analysis.summary())
     else:
         show(analysis_blocks(analysis), analysis.units)
-    show(remarks(analysis), analysis.units)
+    show(analysis.remarks, analysis.units)
     if sheet:
         analysis.write_sheet(sheet)
     if curves:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from fem.messages.finding import Finding, warning
 from meshes.errors import InputError, SetupError
 from meshes.meshing.gmsh_session import import_gmsh
 from meshes.meshing.hexahedra import HexMesh
@@ -13,7 +14,7 @@ from postprocess.store.record import MeshSize
 from studies.case.case import Case
 from studies.runs.duration import expected_seconds
 from studies.runs.memory import WITHOUT_SOLID, available_memory, shortage, solid_size
-from studies.runs.models import profile_stations
+from studies.runs.models import Journal, beam_models, profile_stations
 from studies.runs.runner import opening_record
 
 if TYPE_CHECKING:
@@ -22,17 +23,21 @@ if TYPE_CHECKING:
 
 def preview(case: Case) -> Preview:
     """Input that a run would refuse is refused. What this machine lacks for the solid is a warning."""
-    record, model, memory, lacks = opening_record(case), None, WITHOUT_SOLID, []
+    journal, model, memory, lacks = Journal(opening_record(case)), None, WITHOUT_SOLID, []
     available = available_memory()
+    beam_models(case, journal)
     if "solid" in case.models:
-        try:
-            memory, lacks = solid_size(case).memory_bytes, _lacks(case)
-            model = None if lacks else _model(case)
-        except InputError as error:
-            raise InputError(f"{case.source.name}: {error}") from error
-    record = replace(record, warnings=(*lacks, *record.warnings, *(model.warnings if model else ())))
+        with journal.unless_declined("solid", case):
+            try:
+                memory, lacks = solid_size(case).memory_bytes, _lacks(case)
+                model = None if lacks else _model(case)
+            except InputError as error:
+                raise InputError(f"{case.source.name}: {error}") from error
     if model:
-        record = replace(record, mesh=MeshSize(model.elements, model.unknowns, model.symmetry))
+        journal.warn(*model.warnings)
+        journal.update(mesh=MeshSize(model.elements, model.unknowns, model.symmetry))
+    record = replace(journal.record, remarks=(*lacks, *journal.record.remarks))
+    case = replace(case, models=tuple(name for name in case.models if name in journal.models))
     return Preview(
         run=Figures(record, MemoryStore()),
         mesh=HexMesh(model.nominal, model.grid.cells, model.parts) if model else None,
@@ -42,13 +47,17 @@ def preview(case: Case) -> Preview:
     )
 
 
-def _lacks(case: Case) -> list[str]:
+def _lacks(case: Case) -> list[Finding]:
     causes = [shortage(case)]
     try:
         import_gmsh()
     except SetupError as error:
         causes.append(str(error))
-    return [f"A run would not start, and the mesh is not shown: {cause}" for cause in causes if cause]
+    return [
+        warning("cannot-start", f"A run would not start, and the mesh is not shown: {cause}")
+        for cause in causes
+        if cause
+    ]
 
 
 def _model(case: Case) -> "SolidModel":

@@ -11,6 +11,7 @@ from importlib import metadata
 from pathlib import Path
 
 from fem.design.screening import screen
+from fem.messages.finding import note
 from meshes.errors import InputError
 from postprocess.present.summary import opening_summary, summary_text
 from postprocess.result import Result
@@ -27,7 +28,7 @@ from postprocess.store.record import MeshSize, Record
 from postprocess.store.writer import TableWriter
 from studies.case.case import Case, hand_values, inputs_of
 from studies.case.loading import CaseLike, load_case
-from studies.runs.models import Journal, Progress, beam_models, run_beam
+from studies.runs.models import Journal, Progress, beam_models, run_beam, silent
 from studies.runs.solid_step import SolidStep
 
 _LOG = logging.getLogger("plastibeam")
@@ -59,8 +60,9 @@ def run(
     """
     loaded = case if isinstance(case, Case) else load_case(case)
     result = run_case(loaded, None if out is None else Path(out), overwrite, progress, on_step=on_step)
-    for warning in result.summary["warnings"]:
-        _LOG.warning("%s", result.units.text(warning))
+    for remark in result.assessment.remarks:
+        if remark.tone == "warning":
+            _LOG.warning("%s", result.units.text(remark.headline))
     return add_report(result, pictures) if report and out is not None else result
 
 
@@ -80,24 +82,26 @@ def run_case(
         raise InputError('on_step gets the steps of the solid; add "solid" to analysis.models')
     if folder is not None:
         check_folder(folder, overwrite)
-    journal = Journal(opening_record(case), progress or (lambda label, done, total: None))
+    journal = Journal(opening_record(case), progress or silent)
     total = len(case.path.levels())
     with journal.phase("beam theory"):
-        beams = beam_models(case)
+        beams = beam_models(case, journal)
     solid = None
     if "solid" in case.models:
         journal.progress("Meshing", 0, total)
-        with journal.phase("meshing"):
+        with journal.phase("meshing"), journal.unless_declined("solid", case):
             from studies.runs.solid import SolidRun, run_buckling, solid_model
 
-            model = solid_model(case)
-            solid = SolidRun(model, case, on_step)
+            solid = SolidRun(solid_model(case), case, on_step)
+    if solid is None and on_step:
+        raise InputError(f"on_step gets the steps of the solid, which cannot run. {journal.refusals}")
+    if solid is not None:
+        model = solid.model
         journal.update(mesh=MeshSize(model.elements, model.unknowns, model.symmetry, case.options.split))
         journal.warn(*model.warnings)
         if model.plan.options != case.options:
-            note = "imperfection.auto tried both signs of the bow, and the negative one is the worse."
-            inputs = replace(journal.record.inputs, options=model.plan.options)
-            journal.update(inputs=inputs, notes=(*journal.record.notes, note))
+            journal.note("imperfection.auto tried both signs of the bow, and the negative one is the worse.")
+            journal.update(inputs=replace(journal.record.inputs, options=model.plan.options))
 
     store = _open(case, folder, overwrite, journal.record)
     try:
@@ -126,7 +130,7 @@ def run_case(
 
 def add_report(result: Result, pictures: bool = True) -> Result:
     """Write report.html into a result's folder, and add the time it took to the summary."""
-    journal = Journal(result.record, lambda label, done, total: None, dict(result.record.timings))
+    journal = Journal(result.record, timings=dict(result.record.timings))
     with journal.phase("report"):
         from postprocess.present.run.page import write_report
 
@@ -141,10 +145,10 @@ def opening_record(case: Case) -> Record:
     screening = screen(
         case.shape, case.material, case.problem, case.path.sense, case.graded_section, forming=case.forming
     )
-    warnings = (*case.warnings, *hand.warnings)
-    bounded = case.grading is not None and min(screening.F_b, screening.F_local) < hand.F_pl
-    notes = (*case.notes, *[_SCREENED_SAFELY] * bounded)
-    return Record(inputs, values, library_versions(), warnings=warnings, notes=notes, screening=screening)
+    remarks = (*case.remarks, *hand.remarks)
+    if case.grading is not None and min(screening.F_b, screening.F_local) < hand.F_pl:
+        remarks += (note(_SCREENED_SAFELY),)
+    return Record(inputs, values, library_versions(), remarks=remarks, screening=screening)
 
 
 @cache

@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Literal
 
 from fem.materials.material import Material
+from fem.messages.finding import Finding, note, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.section.axes import Axis, axis_angle
 from fem.section.capacity import elastic_moment, plastic_moment
 from fem.section.fibre_section import Overloaded, fibre_section, symmetric
@@ -79,22 +81,19 @@ def analyse_section(
         designs=designs,
         member=member,
         unload=unload,
-        notes=(
-            *loaded.notes,
-            *unused_by("`section`", loaded.tables, _NOT_USED),
-            *[_ONE_STEEL, _NO_CHECKS if is_hybrid(loaded) else _BASE_CHECKS] * bool(loaded.grading),
-        ),
         system=loaded.tables.output.units,
     )
     if secant is not None or stations is not None:
         analysis = _with_secant(analysis, _SECANT_ITERATIONS if secant is None else secant, stations)
     if solid:
         analysis = replace(analysis, M_solid=_solid_moment(analysis))
+    notes = list(unused_by("`section`", loaded.tables, _NOT_USED))
+    if loaded.grading:
+        notes += [_ONE_STEEL, _NO_CHECKS if is_hybrid(loaded) else _BASE_CHECKS]
+    warnings = (*loaded.remarked("warning"), *_past_fu(analysis, loaded.unheeded_fu), *_warnings(analysis))
     # Set in place, because a copy would forget what finding the warnings has computed.
     object.__setattr__(
-        analysis,
-        "warnings",
-        (*loaded.warnings, *_past_fu(analysis, loaded.unheeded_fu), *_warnings(analysis), *remarks),
+        analysis, "remarks", (*warnings, *remarks, *loaded.remarked("note"), *map(note, notes))
     )
     return analysis
 
@@ -147,57 +146,93 @@ def _solid_moment(analysis: SectionAnalysis) -> float:
     return float(pure_bending(section.shape, section.material, [analysis.edge_strain], axis)[0])
 
 
-def _warnings(analysis: SectionAnalysis) -> list[str]:
+def _warnings(analysis: SectionAnalysis) -> list[Finding]:
     section, warnings = analysis.section, []
     if section.beyond_law(analysis.at_edge.deformation):
         warnings.append(
-            f"An edge strain of {analysis.edge_strain:g} is past the end of the law, at "
-            f"{section.rim.fibres.end_strain.min():.4g}; the stress is held constant beyond it."
+            warning(
+                "end-of-law",
+                f"An edge strain of {analysis.edge_strain:g} is past the end of the law, at "
+                f"{section.rim.fibres.end_strain.min():.4g}; the stress is held constant beyond it.",
+            )
         )
     force = analysis.axial_force
     if 0 < abs(force) < 1e-3 * section.squash_load < math.inf and not isinstance(force, WithUnit):
         warnings.append(
-            f'An axial force of {force:g} N is tiny for this section; for kN write "{force:g} kN".'
+            warning(
+                "unit",
+                f'An axial force of {force:g} N is tiny for this section; for kN write "{force:g} kN".',
+            )
         )
     if analysis.moment is not None:
         warnings += _moment_warnings(analysis, analysis.moment)
     if not section.free and _pulls_sideways(analysis):
-        warnings.append(_held_warning(analysis))
+        warnings.append(warning("held-sideways", _held_warning(analysis)))
     return warnings
 
 
-def _past_fu(analysis: SectionAnalysis, fu: float | None) -> list[str]:
+def _past_fu(analysis: SectionAnalysis, fu: float | None) -> list[Finding]:
     section, strain = analysis.section, analysis.edge_strain
     if analysis.under_moment is not None:
         strain = max(strain, float(section.edge_strain(analysis.under_moment.deformation)[0]))
     if fu is None or (stress := float(section.material.stress(strain))) <= 1.001 * fu:
         return []
     return [
-        f"At {100 * strain:.3g} % edge strain the stress of {stress:.0f} MPa passes fu = {fu:.4g} MPa, "
-        f"which the {section.material.law.name} law ignores. At fu all over, the section carries "
-        f"{analysis.about_axis.Wpl * fu / 1e6:.4g} kNm."
+        warning(
+            "past-fu",
+            Phrase(
+                "At {strain:.3g} % edge strain the stress of {stress} passes fu = {fu}, which the {name} law "
+                "ignores. At fu all over, the section carries {Wpl}.",
+                strain=100 * strain,
+                stress=Quantity(stress, "MPa", ".0f"),
+                fu=Quantity(fu, "MPa", ".4g"),
+                name=section.material.law.name,
+                Wpl=Quantity(analysis.about_axis.Wpl * fu, "kNm", ".4g"),
+            ),
+        )
     ]
 
 
-def _moment_warnings(analysis: SectionAnalysis, moment: float) -> list[str]:
+def _moment_warnings(analysis: SectionAnalysis, moment: float) -> list[Finding]:
     section, response, warnings = analysis.section, analysis.under_moment, []
     if response is None:
-        refusal = f"the section cannot carry {moment / 1e6:.5g} kNm at any strain"
-        refusal += f" (its plastic moment is {analysis.M_pl / 1e6:.5g} kNm)"
+        refusal = Phrase(
+            "the section cannot carry {moment} at any strain", moment=Quantity(moment, "kNm", ".5g")
+        )
+        refusal += Phrase(" (its plastic moment is {M_pl})", M_pl=Quantity(analysis.M_pl, "kNm", ".5g"))
         if not analysis.secant:
-            raise Overloaded(f"{refusal}; reduce the moment")
-        return [f"The secant iteration has nothing to converge to: {refusal}."]
+            raise Overloaded(str(refusal + "; reduce the moment"))
+        return [
+            warning(
+                "secant",
+                Phrase("The secant iteration has nothing to converge to: {refusal}.", refusal=refusal),
+            )
+        ]
     if 0 < moment < 1e-4 * analysis.M_el < math.inf:
         warnings.append(
-            f'A moment of {moment:g} Nmm is tiny for this section; for kNm write "{moment:g} kNm".'
+            warning(
+                "unit",
+                f'A moment of {moment:g} Nmm is tiny for this section; for kNm write "{moment:g} kNm".',
+            )
         )
     if moment > analysis.M_el:
-        warnings.append("The applied moment is above first yield, so the elastic stresses are only nominal.")
+        warnings.append(
+            warning(
+                "past-yield",
+                "The applied moment is above first yield, so the elastic stresses are only nominal.",
+            )
+        )
     if section.beyond_law(response.deformation):
-        warnings.append("The applied moment strains the section past the end of its law.")
+        warnings.append(
+            warning("end-of-law", "The applied moment strains the section past the end of its law.")
+        )
     if analysis.secant and abs(gap := analysis.secant[-1].curvature / response.curvature[0] - 1) > 0.01:
         warnings.append(
-            f"The last secant iteration is {100 * gap:+.1f} % from the converged curvature of fine fibres."
+            warning(
+                "secant",
+                f"The last secant iteration is {100 * gap:+.1f} % from the converged curvature of fine "
+                "fibres.",
+            )
         )
     return warnings
 
@@ -211,13 +246,16 @@ def _pulls_sideways(analysis: SectionAnalysis) -> bool:
     return not (in_plane or (across and not analysis.axial_force))
 
 
-def _held_warning(analysis: SectionAnalysis) -> str:
+def _held_warning(analysis: SectionAnalysis) -> Words:
     held = analysis.section
     text = "The section is not symmetric about the plane of bending, and is taken as held sideways."
     if math.isinf(held.squash_load):
         return f"{text} Add --free to release it."
     free = fibre_section(held.shape, held.material, held.angle, free=True, grading=held.grading)
-    elastic, plastic = (
-        moment(free, analysis.axial_force) / 1e6 for moment in (elastic_moment, plastic_moment)
+    elastic, plastic = (moment(free, analysis.axial_force) for moment in (elastic_moment, plastic_moment))
+    return Phrase(
+        "{text} Without that hold (--free), Mel is {elastic} and Mpl {plastic}.",
+        text=text,
+        elastic=Quantity(elastic, "kNm", ".4g").bare,
+        plastic=Quantity(plastic, "kNm", ".4g"),
     )
-    return f"{text} Without that hold (--free), Mel is {elastic:.4g} and Mpl {plastic:.4g} kNm."

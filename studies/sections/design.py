@@ -9,6 +9,8 @@ from fem.design.local_buckling import effective_modulus
 from fem.design.member import BucklingRules, LoadedMember, MemberCheck
 from fem.design.resistance import DesignForces
 from fem.design.section_checks import CLASS_NEEDED, CODES, Check, Design, Method, outside_the_codes, system_of
+from fem.messages.finding import Finding, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import Problem
 from meshes.errors import InputError
 from meshes.geometry.forming import Forming
@@ -20,7 +22,7 @@ from studies.case.tables.units import WithUnit
 
 def design_checks(
     case: SectionCase, problem: Problem | None, N: float | None, My: float | None, Mz: float | None
-) -> tuple[tuple[DesignChecks, ...], MemberCheck | None, list[str]]:
+) -> tuple[tuple[DesignChecks, ...], MemberCheck | None, list[Finding]]:
     """The checks under each code, that of the member, and their warnings.
 
     N, My and Mz take the place of those in [design].
@@ -29,9 +31,24 @@ def design_checks(
     fy = case.material.fy
     if (hybrid := is_hybrid(case)) or math.isinf(fy):
         lack = "one steel throughout" if hybrid else "a yield strength fy"
-        return (), None, [f"There are no design checks: they need {lack}."] if case.tables.design else []
+        return (
+            (),
+            None,
+            [warning("no-design-checks", f"There are no design checks: they need {lack}.")]
+            if case.tables.design
+            else [],
+        )
     if reason := outside_the_codes(case.material.E, fy):
-        return (), None, [f"There is no class and no code resistance: {reason}."]
+        return (
+            (),
+            None,
+            [
+                warning(
+                    "no-design-checks",
+                    Phrase("There is no class and no code resistance: {reason}.", reason=reason),
+                )
+            ],
+        )
     if table.force and (My, table.My, table.V) != (None, None, None):
         raise InputError("[design] force sets My and V from the beam; give either force, or My and V")
     if table.force and problem is None:
@@ -58,8 +75,12 @@ def design_checks(
         checks = [_check(design, method, actions, beam, force) for method in CLASS_NEEDED]
         if table.code and None in checks:
             warnings.append(
-                f"{code.name}'s own rules for shear, axial force and Mz in the plastic methods, and for "
-                'shear buckling, are not built in, so those checks are left out; use code = "EN 1993-1-1".'
+                warning(
+                    "no-design-checks",
+                    f"{code.name}'s own rules for shear, axial force and Mz in the plastic methods, and for "
+                    "shear buckling, are not built in, so those checks are left out; use "
+                    'code = "EN 1993-1-1".',
+                )
             )
         if any(checks):
             kept = (replace(check, member_buckles=buckles) for check in checks if check)
@@ -96,24 +117,34 @@ def _check(
     return check if design.covers(method, replace(actions, V=1.0)) else replace(check, F_Rd=None)
 
 
-def _fork_warnings(member: LoadedMember) -> list[str]:
+def _fork_warnings(member: LoadedMember) -> list[Finding]:
     """Only where the loss is marked, and the critical load near enough to the collapse load to matter."""
     forked, seated = member.critical.factor, member.critical_seated
     if seated >= min(0.9 * forked, 2 * member.collapse_force):
         return []
     return [
-        "The buckling check presumes forks or stiffeners at the supports. Without them the web bends, and "
-        f"the critical load falls from {forked / 1e3:.4g} to about {seated / 1e3:.3g} kN; if the beam has "
-        "them, set beam.forks or beam.stiffeners."
+        warning(
+            "forks",
+            Phrase(
+                "The buckling check presumes forks or stiffeners at the supports. Without them the web "
+                "bends, and the critical load falls from {forked} to about {seated}; if the beam has them, "
+                "set beam.forks or beam.stiffeners.",
+                forked=Quantity(forked, "kN", ".4g").bare,
+                seated=Quantity(seated, "kN", ".3g"),
+            ),
+        )
     ]
 
 
 def _member_warnings(
     member: MemberCheck | None, results: list[DesignChecks], table: DesignTable
-) -> list[str]:
+) -> list[Finding]:
     if member is None:
         idle = [key for key in BUCKLING_KEYS if getattr(table, key) is not None]
-        return [f"design.{key} has no effect: the buckling check needs a beam." for key in idle]
+        return [
+            warning("idle-key", f"design.{key} has no effect: the buckling check needs a beam.")
+            for key in idle
+        ]
     warnings = []
     permitted = (check for each in results for check in each.checks if check.permitted is not False)
     carried = [check.F_Rd for check in permitted if check.F_Rd and math.isfinite(check.F_Rd)]
@@ -123,39 +154,69 @@ def _member_warnings(
         and member.F_Rd < max(carried, default=0.0)
     ):
         warnings.append(
-            f"The member buckles before its cross-section is used up: its design resistance is "
-            f"{member.F_Rd / 1e3:.4g} kN, not {max(carried) / 1e3:.4g} kN."
+            warning(
+                "member-buckling",
+                Phrase(
+                    "The member buckles before its cross-section is used up: its design resistance is "
+                    "{F_Rd}, not {carried}.",
+                    F_Rd=Quantity(member.F_Rd, "kN", ".4g"),
+                    carried=Quantity(max(carried), "kN", ".4g"),
+                ),
+            )
         )
     if table.buckling_method == "6.3.2.3" and member.column.curves.rolled is None:
-        warnings.append("6.3.2.3 is for I sections bent about their strong axis, so 6.3.2.2 is used.")
+        warnings.append(
+            warning("idle-key", "6.3.2.3 is for I sections bent about their strong axis, so 6.3.2.2 is used.")
+        )
     return warnings
 
 
-def _warnings(results: list[DesignChecks], table: DesignTable) -> list[str]:
+def _warnings(results: list[DesignChecks], table: DesignTable) -> list[Finding]:
     checks = [check for result in results for check in result.checks]
     design, actions = results[0].design, checks[0].actions
     classes, warnings = {check.classification.number for check in checks}, []
     if 4 in classes:
-        text = (
+        text: Words = (
             "The section is of class 4: a plate buckles before first yield, so there is no code resistance."
         )
         moment = design.fy * effective_modulus(design.shape, design.fy, sagging=actions.My >= 0)
         if math.isfinite(moment) and not (actions.N or actions.Mz):
-            text += f" With the effective widths of EN 1993-1-5, Weff·fy is {moment / 1e6:.4g} kNm."
-        warnings.append(text)
+            text += Phrase(
+                " With the effective widths of EN 1993-1-5, Weff·fy is {moment}.",
+                moment=Quantity(moment, "kNm", ".4g"),
+            )
+        warnings.append(warning("class", text))
     elif 3 in classes:
-        warnings.append("The section is of class 3: a plate buckles before the plastic moment is reached.")
+        warnings.append(
+            warning(
+                "class", "The section is of class 3: a plate buckles before the plastic moment is reached."
+            )
+        )
     if None in classes and table.model_fields_set:
-        warnings.append("The class of this polygon is not computed; state it as section_class in [design].")
+        warnings.append(
+            warning(
+                "class", "The class of this polygon is not computed; state it as section_class in [design]."
+            )
+        )
     if math.isfinite(design.Vb_Rd):
         warnings.append(
-            "The web buckles in shear before it yields (hw/tw > 72·ε). With stiffeners at the supports only, "
-            f"EN 1993-1-5 gives it {design.Vb_Rd * design.code.gamma_M / 1e3:.4g} kN, unfactored."
+            warning(
+                "shear-buckling",
+                Phrase(
+                    "The web buckles in shear before it yields (hw/tw > 72·ε). With stiffeners at the "
+                    "supports only, EN 1993-1-5 gives it {Vb_Rd}, unfactored.",
+                    Vb_Rd=Quantity(design.Vb_Rd * design.code.gamma_M, "kN", ".4g"),
+                ),
+            )
         )
     largest = max(abs(table.My or 0.0), abs(table.Mz))
     if 0 < largest < 1e-4 * checks[0].M_Rd:
-        warnings.append(f'The design moment of {largest:g} Nmm is tiny; for kNm write "{largest:g} kNm".')
+        warnings.append(
+            warning("unit", f'The design moment of {largest:g} Nmm is tiny; for kNm write "{largest:g} kNm".')
+        )
     for key, force in (("force", table.force), ("N", table.N), ("V", table.V)):
         if force and abs(force) < 1e-3 * design.shape.area * design.fy and not isinstance(force, WithUnit):
-            warnings.append(f'The design {key} of {force:g} N is tiny; for kN write "{force:g} kN".')
+            warnings.append(
+                warning("unit", f'The design {key} of {force:g} N is tiny; for kN write "{force:g} kN".')
+            )
     return warnings

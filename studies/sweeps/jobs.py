@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
 
+from fem.problem import Declined
 from fem.section.capacity import MAX_EDGE_STRAIN, at_edge_strain
 from meshes.errors import InputError, SetupError
 from postprocess.assess.run.gain import section_moment
@@ -59,13 +61,16 @@ def make_job(number: int, case: Case) -> Job:
     inputs = {key: table for key, table in case.resolved().items() if key not in ("title", "output")}
     inputs |= {"deflection_at": case.problem.deflection_at, "key_loads": case.key_loads}
     fingerprint = hashlib.sha256(json.dumps([inputs, versions()], sort_keys=True).encode()).hexdigest()[:20]
-    memory = solid_size(case).memory_bytes if "solid" in case.models else WITHOUT_SOLID
+    memory = WITHOUT_SOLID
+    if "solid" in case.models:
+        with suppress(Declined):  # the run says so
+            memory = solid_size(case).memory_bytes
     return Job(number, case, fingerprint, memory)
 
 
 def for_worker(case: Case) -> Case:
     """Without its file, and without the remarks on how that was written, which no stored result may carry."""
-    return replace(case, source=Source(case.source.name, Path(), {}), overrides=(), warnings=(), notes=())
+    return replace(case, source=Source(case.source.name, Path(), {}), overrides=(), remarks=())
 
 
 def solve(case: Case) -> Answer:

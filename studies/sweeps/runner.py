@@ -13,7 +13,7 @@ from time import monotonic
 from fem.messages.phrase import listed
 from meshes.errors import InputError
 from postprocess.assess.sweep.convergence import REFINE_KEY
-from postprocess.assess.sweep.findings import gathered
+from postprocess.assess.sweep.findings import gathered, unfinished
 from postprocess.assess.sweep.outcome import Solved
 from postprocess.present.sweep.columns import write_table, write_tables
 from postprocess.store import sweep_folder as folders
@@ -155,8 +155,8 @@ def write_report(result: SweepResult, folder: Path) -> None:
 
 
 def _logged(result: SweepResult) -> SweepResult:
-    for text in gathered(result, lambda variant: [*filter(None, [variant.message]), *variant.warnings]):
-        _LOG.warning("%s", result.units.text(text))
+    for remark in gathered(result, lambda variant: [*unfinished(variant), *variant.remarked("warning")]):
+        _LOG.warning("%s", result.units.text(remark.headline))
     return result
 
 
@@ -178,9 +178,8 @@ def _some_variant(study: Study) -> Case:
 def _unused_keys(study: Study) -> tuple[str, ...]:
     data = apply_overrides(study.source.data, *study.base, *study.settings).data
     output = data.get("output", {})
-    given = ["[measurement]"] * ("measurement" in data) + [
-        f"output.{key}" for key in ("fields", "cuts") if key in output
-    ]
+    given = ["[measurement]"] if "measurement" in data else []
+    given += [f"output.{key}" for key in ("fields", "cuts") if key in output]
     return (f"A study does not use {listed(given)}.",) if given else ()
 
 
@@ -264,4 +263,4 @@ class _Ledger:
 
 
 def _entry(job: Job) -> Entry:
-    return Entry(job.number, job.fingerprint, warnings=job.case.warnings, notes=job.case.notes)
+    return Entry(job.number, job.fingerprint, remarks=job.case.remarks)

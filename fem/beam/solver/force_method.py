@@ -25,6 +25,7 @@ from fem.beam.solver.branches import first_branch
 from fem.beam.solver.protocol import LoadNotCarried, TravelStalls
 from fem.beam.solver.stations import Stations
 from fem.beam.statics import CONSTANT, FORCE, REDUNDANTS, M, VirtualLoad
+from fem.messages.phrase import Phrase, Quantity
 from fem.problem import Stopped
 from meshes.arrays import Floats
 
@@ -169,7 +170,12 @@ class BendingSolver:
             step[free] = -_solve(trial.tangent[free, free], residual[free])
             share = self._search(trial.actions, step, float(residual @ step))
             trial = self._try(trial.actions + share * step)
-        raise Stopped(f"beam theory found no equilibrium near {trial.actions[FORCE] / 1e3:.4g} kN")
+        raise Stopped(
+            Phrase(
+                "beam theory found no equilibrium near {actions}",
+                actions=Quantity(trial.actions[FORCE], "kN", ".4g"),
+            )
+        )
 
     def _search(self, actions: Floats, step: Floats, descent: float) -> float:
         """The share of the step at which the slope of the energy, `descent` at the start, reaches zero."""

@@ -4,6 +4,8 @@ import numpy as np
 
 from fem.beam.model import BeamForceReader, BeamModel, BeamState
 from fem.beam.statics import FORCE, V
+from fem.messages.finding import Finding, warning
+from fem.messages.phrase import Phrase, Quantity, Unit, joined
 from fem.problem import OffRollers, Support
 
 _NOISE = 1e-6  # of the largest reaction so far
@@ -46,23 +48,41 @@ class RollerWatch:
         return deflection > 0 and self._x.min() < problem.deflection_at < self._x.max() and drawn > overhang
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         name, found = self._model.name, []
         if self._lifted:
-            places = ", ".join(f"{x:g}" for x in sorted(self._lifted))
+            places = joined(", ", (Quantity(x, "mm").bare for x in sorted(self._lifted))) + " " + Unit("mm")
             found.append(
-                f"The {name} model holds the beam down at x = {places} mm, where it would lift off its "
-                "roller. Only the solid follows that; for beam theory, leave that support out."
+                warning(
+                    "lift-off",
+                    Phrase(
+                        "The {name} model holds the beam down at x = {places}, where it would lift off "
+                        "its roller. Only the solid follows that; for beam theory, leave that support "
+                        "out.",
+                        name=name,
+                        places=places,
+                    ),
+                )
             )
         if self._slipped:
             found.append(
-                f"At the deflection that beam theory reaches, the beam would have slipped off the roller at "
-                f"x = {min(self._slipped):g} mm. Only the solid in large deformation stops there; give it a "
-                "longer beam.overhang."
+                warning(
+                    "slip-off",
+                    Phrase(
+                        "At the deflection that beam theory reaches, the beam would have slipped off the "
+                        "roller at x = {_slipped}. Only the solid in large deformation stops there; give it "
+                        "a longer beam.overhang.",
+                        _slipped=Quantity(min(self._slipped), "mm"),
+                    ),
+                )
             )
         if self._model.second_order and self._problem.has_rollers:
             found.append(
-                "The fibre model does not follow the rollers: its supports and loads stay at their steel and "
-                "act vertically. Only the solid draws in over them, loses force by that, and can slip off."
+                warning(
+                    "rollers",
+                    "The fibre model does not follow the rollers: its supports and loads stay at their "
+                    "steel and act vertically. Only the solid draws in over them, loses force by that, and "
+                    "can slip off.",
+                )
             )
         return found

@@ -15,6 +15,8 @@ from fem.beam.solver.protocol import LoadNotCarried, Solver, TravelStalls
 from fem.beam.solver.rollers import RollerWatch
 from fem.beam.statics import CONSTANT, FORCE
 from fem.key_loads import CurvePoint, KeyLoadSearch
+from fem.messages.finding import Finding, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import LoadPath, Stopped
 from fem.section.fibres import SectionState
 from meshes.arrays import Floats
@@ -135,25 +137,42 @@ class _Worst:
         strain = rim.fibres.plastic_strain(now.state) + np.abs(now.stress) / rim.fibres.E
         return bool((strain > rim.fibres.end_strain * (1 + 1e-6)).any())
 
-    def _warnings(self) -> tuple[str, ...]:
+    def _warnings(self) -> tuple[Finding, ...]:
         model, warnings = self.model, self.rollers.warnings
         if self.beyond_law:
             end = model.section.rim.fibres.end_strain.min()
             warnings.append(
-                "In the fibre model the strain, summed over any reversals, passes the end of the law at "
-                f"{100 * end:.3g} %. Beyond it the stress is held constant, while real steel would neck or "
-                "tear."
+                warning(
+                    "end-of-law",
+                    "In the fibre model the strain, summed over any reversals, passes the end of the law at "
+                    f"{100 * end:.3g} %. Beyond it the stress is held constant, while real steel would "
+                    "neck or tear.",
+                )
             )
         if self.hinge:
             warnings.append(
-                "In the fibre model a hinge has formed whose steel hardens no further, so beam theory sets "
-                "no bound to its strain. Strains there are those of its rotation spread over the section's "
-                f"depth of {model.hinge_length:.4g} mm; force and deflection do not depend on that length."
+                warning(
+                    "unbounded-strain",
+                    Phrase(
+                        "In the fibre model a hinge has formed whose steel hardens no further, so beam "
+                        "theory sets no bound to its strain. Strains there are those of its rotation spread "
+                        "over the section's depth of {hinge_length}; force and deflection do not depend on "
+                        "that length.",
+                        hinge_length=Quantity(model.hinge_length, "mm", ".4g"),
+                    ),
+                )
             )
         if self.deflection > _LARGE_DEFLECTION * model.statics.problem.span and not model.second_order:
             warnings.append(
-                f"The {model.name} model deflects by {self.deflection:.4g} mm, more than a tenth of the "
-                "span, but takes equilibrium on the straight beam."
+                warning(
+                    "large-deflection",
+                    Phrase(
+                        "The {model} model deflects by {deflection}, more than a tenth of the span, but "
+                        "takes equilibrium on the straight beam.",
+                        model=model.name,
+                        deflection=Quantity(self.deflection, "mm", ".4g"),
+                    ),
+                )
             )
         return tuple(warnings)
 
@@ -231,7 +250,8 @@ def solve(
     except LoadNotCarried as limit:
         raise Stopped(
             f"the {model.name} model does not carry the constant loads: it gives way at "
-            f"{100 * (limit.most or 0.0):.3g} % of them. Lower them, or choose a stronger beam"
+            f"{100 * (limit.most or 0.0):.3g} % of them. Lower them, or choose a stronger beam",
+            "not-carried",
         ) from None
     stepper, leg = _Stepper(solver, worst, state), path.first_leg()
     if search:
@@ -245,16 +265,28 @@ def solve(
         except LoadNotCarried as limit:
             if search:
                 stepper.go_on(search, path.sense, limit.most)
-            most = f"its limit load of {(limit.most or 0.0) / 1e3:.4g} kN"
+            most: Words = "what it can carry after this history"
+            if limit.most is not None:
+                most = Phrase("its limit load of {most}", most=Quantity(limit.most, "kN", ".4g"))
             raise Stopped(
-                f"the {model.name} model reached {state.actions[FORCE] / 1e3:.4g} kN, but {level / 1e3:.4g} "
-                f"kN is above {'what it can carry after this history' if limit.most is None else most}; "
-                "lower the force, or give travel instead to follow the beam along its plateau"
+                Phrase(
+                    "the {model} model reached {actions}, but {level} is above {most}; lower the force, "
+                    "or give travel instead to follow the beam along its plateau",
+                    model=model.name,
+                    actions=Quantity(state.actions[FORCE], "kN", ".4g"),
+                    level=Quantity(level, "kN", ".4g"),
+                    most=most,
+                )
             ) from None
         except TravelStalls as astray:
             raise Stopped(
-                f"at a force of {astray.force / 1e3:.4g} kN the {model.name} model gives way in a manner "
-                f"that the travel does not follow, so {level:g} mm is never reached; give a force or a factor"
+                Phrase(
+                    "at a force of {force} the {model} model gives way in a manner that the travel does "
+                    "not follow, so {level} is never reached; give a force or a factor",
+                    force=Quantity(astray.force, "kN", ".4g"),
+                    model=model.name,
+                    level=Quantity(level, "mm"),
+                )
             ) from None
         yield stepper.here
     if search and path.control == "travel":

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from fem.messages.phrase import Phrase, Quantity, Words
 from postprocess.assess.comparison.result import ChannelComparison, Comparison
 
 
-def findings(comparison: Comparison) -> tuple[str, ...]:
+def findings(comparison: Comparison) -> tuple[Words, ...]:
     """Stiffness, plastic load, unloading, then each gauge."""
     run = f"the {comparison.run.model} model"
     sentences = [*_stiffness(comparison, run), *_plastic(comparison, run), *_unloading(comparison, run)]
@@ -18,81 +19,128 @@ def _apart(share: float) -> str:
     return f"{100 * abs(share):.1f} % {'more' if share > 0 else 'less'}"
 
 
-def _stiffness(comparison: Comparison, run: str) -> Iterator[str]:
+def _stiffness(comparison: Comparison, run: str) -> Iterator[Words]:
     channel, measured, computed = comparison.deflection, comparison.stiffness, comparison.run_stiffness
     if not (channel and channel.elastic and measured and computed):
         return
     yield (
-        f"The measured stiffness is {measured / 1e3:.4g} kN/mm and that of {run} {computed / 1e3:.4g} kN/mm, "
-        f"a ratio of {measured / computed:.3f}."
+        Phrase(
+            "The measured stiffness is {measured} and that of {run} {computed}, a ratio of {measured2:.3f}.",
+            measured=Quantity(measured, "kN/mm", ".4g"),
+            run=run,
+            computed=Quantity(computed, "kN/mm", ".4g"),
+            measured2=measured / computed,
+        )
     )
     force, zeroed, own = (
         values[-1] for values in (channel.elastic.at, channel.elastic.measured, channel.elastic.run)
     )
     offset = channel.zeroed.offset
     read = zeroed + offset
-    sentence = f"At {force / 1e3:.4g} kN {run} gives a {channel.name} of {own:.3g} mm"
+    start = Phrase(
+        "At {force} {run} gives a {channel} of {own}",
+        force=Quantity(force, "kN", ".4g"),
+        run=run,
+        channel=channel.name,
+        own=Quantity(own, "mm", ".3g"),
+    )
     if 0.002 * zeroed < abs(offset) < 0.2 * zeroed:  # a small offset may be seating rather than a false zero
         yield (
-            f"{sentence}: {_apart(own / read - 1)} against the reading of {read:.3g} mm, and "
-            f"{_apart(own / zeroed - 1)} against the {zeroed:.3g} mm that are left without its offset."
+            Phrase(
+                "{start}: {apart} against the reading of {read}, and {apart2} against the {zeroed} that "
+                "are left without its offset.",
+                start=start,
+                apart=_apart(own / read - 1),
+                read=Quantity(read, "mm", ".3g"),
+                apart2=_apart(own / zeroed - 1),
+                zeroed=Quantity(zeroed, "mm", ".3g"),
+            )
         )
     else:
-        yield f"{sentence}, against {zeroed:.3g} mm measured."
+        yield Phrase("{start}, against {zeroed} measured.", start=start, zeroed=Quantity(zeroed, "mm", ".3g"))
 
 
-def _plastic(comparison: Comparison, run: str) -> Iterator[str]:
+def _plastic(comparison: Comparison, run: str) -> Iterator[Words]:
     measured, computed = comparison.plastic_load, comparison.run_plastic_load
     if measured and computed:
         yield (
-            f"The measured plastic load is {measured / 1e3:.4g} kN; {run} gives {computed / 1e3:.4g} kN, "
-            f"{_apart(computed / measured - 1)}."
+            Phrase(
+                "The measured plastic load is {measured}; {run} gives {computed}, {apart}.",
+                measured=Quantity(measured, "kN", ".4g"),
+                run=run,
+                computed=Quantity(computed, "kN", ".4g"),
+                apart=_apart(computed / measured - 1),
+            )
         )
     elif measured:
-        yield f"The measured plastic load is {measured / 1e3:.4g} kN; the run gives none to compare it with."
+        yield Phrase(
+            "The measured plastic load is {measured}; the run gives none to compare it with.",
+            measured=Quantity(measured, "kN", ".4g"),
+        )
     elif comparison.deflection:
         largest = abs(comparison.measurement.force[comparison.loading]).max()
-        yield f"The readings go up to {largest / 1e3:.4g} kN and do not show the plastic load."
+        yield Phrase(
+            "The readings go up to {largest} and do not show the plastic load.",
+            largest=Quantity(largest, "kN", ".4g"),
+        )
     if gap := comparison.force:
         yield (
-            f"At equal deflection from {gap.at.min():.3g} to {gap.at.max():.3g} mm, {run} carries "
-            f"{_apart(gap.mean)} force on average."
+            Phrase(
+                "At equal deflection from {at} to {at2}, {run} carries {apart} force on average.",
+                at=Quantity(gap.at.min(), "mm", ".3g").bare,
+                at2=Quantity(gap.at.max(), "mm", ".3g"),
+                run=run,
+                apart=_apart(gap.mean),
+            )
         )
 
 
-def _unloading(comparison: Comparison, run: str) -> Iterator[str]:
+def _unloading(comparison: Comparison, run: str) -> Iterator[Words]:
     if comparison.unloading:
         for subject, down in (("the measurement", comparison.unloading), (run, comparison.run_unloading)):
             if down:
                 yield (
-                    f"From {down.deflection:.3g} mm {subject} unloads at {down.stiffness / 1e3:.4g} kN/mm, "
-                    f"which leaves {down.permanent:z.2f} mm."
+                    Phrase(
+                        "From {deflection} {subject} unloads at {stiffness}, which leaves {permanent}.",
+                        deflection=Quantity(down.deflection, "mm", ".3g"),
+                        subject=subject,
+                        stiffness=Quantity(down.stiffness, "kN/mm", ".4g"),
+                        permanent=Quantity(down.permanent, "mm", "z.2f"),
+                    )
                 )
 
 
-def _gauge(gauge: ChannelComparison, comparison: Comparison, run: str) -> str:
+def _gauge(gauge: ChannelComparison, comparison: Comparison, run: str) -> Words:
     slope, own = gauge.zeroed.slope, gauge.zeroed.run_slope
-    assumed = " (position assumed)" * comparison.run.gauges[gauge.name].assumed
-    text = "has no elastic reading."
+    assumed = " (position assumed)" if comparison.run.gauges[gauge.name].assumed else ""
+    text: Words = "has no elastic reading."
     if slope is not None and own is not None:
         apart = f", {_apart(own / slope - 1)}" if own * slope > 0 else ""
-        text = (
-            f"reads {slope * 1e9:z.2f} µm/m per kN while elastic; {run} gives {own * 1e9:z.2f} µm/m per "
-            f"kN{apart}."
+        text = Phrase(
+            "reads {slope} while elastic; {run} gives {own}{apart}.",
+            slope=Quantity(slope, "µm/m per kN", "z.2f"),
+            run=run,
+            own=Quantity(own, "µm/m per kN", "z.2f"),
+            apart=apart,
         )
     text += _depth(gauge)
     if gauge.plastic:
         text += f" Once plastic, at equal deflection, {run} gives {_apart(gauge.plastic.mean)} on average."
-    return f"Gauge {gauge.name!r}{assumed} {text}"
+    return Phrase("Gauge {gauge}{assumed} {text}", gauge=repr(gauge.name), assumed=assumed, text=text)
 
 
-def _depth(gauge: ChannelComparison) -> str:
+def _depth(gauge: ChannelComparison) -> Words:
     depth = gauge.depth
     if depth is None or abs((gauge.slope_ratio or 0) - 1) < 0.01:  # no gap to explain
         return ""
     if depth.inside:
-        return f" Inference: it would read this at z = {depth.z:.1f} mm instead of {depth.gauge_z:g} mm."
-    return (
-        f" Inference: it would read this only at z = {depth.z:.1f} mm, outside the section, so its position "
-        "does not explain the gap."
+        return Phrase(
+            " Inference: it would read this at z = {z} instead of {gauge_z}.",
+            z=Quantity(depth.z, "mm", ".1f"),
+            gauge_z=Quantity(depth.gauge_z, "mm"),
+        )
+    return Phrase(
+        " Inference: it would read this only at z = {z}, outside the section, so its position does "
+        "not explain the gap.",
+        z=Quantity(depth.z, "mm", ".1f"),
     )

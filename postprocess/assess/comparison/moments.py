@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fem.beam.hand import resistance
+from fem.messages.finding import Finding, Remarked, jotted, warning
 from fem.messages.numbers import against, significant
-from fem.messages.phrase import given, kNm
+from fem.messages.phrase import Phrase, Words, given, kNm
 from postprocess.assess.comparison.chord import chord_of
 from postprocess.assess.comparison.run import chosen_model
 from postprocess.assess.comparison.score import FALLEN, LoadCurve, Pair, Score, score
@@ -19,7 +20,7 @@ from postprocess.writing.names import plain
 
 
 @dataclass(frozen=True, eq=False)
-class MomentComparison:
+class MomentComparison(Remarked):
     """`test` and `run` are positive on their first leg."""
 
     title: str
@@ -28,12 +29,15 @@ class MomentComparison:
     test: LoadCurve
     run: LoadCurve
     score: Score
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    remarks: tuple[Finding, ...]
+
+    @property
+    def sentences(self) -> tuple[Words, ...]:
+        return tuple(_findings(self.score, f"the {self.model} model"))
 
     @property
     def findings(self) -> tuple[str, ...]:
-        return tuple(_findings(self.score, f"the {self.model} model"))
+        return tuple(map(str, self.sentences))
 
     def summary(self) -> dict[str, Any]:
         """The figures for JSON. A ratio is the run's figure over the measured one."""
@@ -94,32 +98,55 @@ def compare_moments(result: StoredRun, measurement: Measurement, model: str | No
         )
     if chord.compression and not inputs.options.large_deformation:
         warnings.append("The run leaves out N·Δ; set analysis.large_deformation = true.")
-    share = ", plus N·Δ" * bool(second_order and (chord.compression or chord.compression_per_force))
-    how = (
-        f"The run's rotation is the {'travel' if chord.by_travel else 'deflection'} over "
-        f"{given(chord.length)}, and its moment the force times {given(chord.lever)}{share}."
+    share = ", plus N·Δ" if second_order and (chord.compression or chord.compression_per_force) else ""
+    moved = "travel" if chord.by_travel else "deflection"
+    how = Phrase(
+        "The run's rotation is the {moved} over {length}, and its moment the force times {lever}{share}.",
+        moved=moved,
+        length=given(chord.length),
+        lever=given(chord.lever),
+        share=share,
     )
-    notes = (*measurement.notes, how)
-    return MomentComparison(result.title, model, measurement, test, run, scored, notes, tuple(warnings))
+    remarks = (
+        *map(jotted, measurement.notes),
+        jotted(how),
+        *(warning("measurement", text) for text in warnings),
+    )
+    return MomentComparison(result.title, model, measurement, test, run, scored, remarks)
 
 
-def _findings(scored: Score, run: str) -> Iterator[str]:
-    def gives(pair: Pair) -> str:
+def _findings(scored: Score, run: str) -> Iterator[Words]:
+    def gives(pair: Pair) -> Words:
         if pair.predicted is None:
             return f"{run} does not get there"
-        return f"{run} gives {kNm(pair.predicted)}, {against(pair.predicted, pair.measured)} that"
+        return Phrase(
+            "{run} gives {predicted}, {against} that",
+            run=run,
+            predicted=kNm(pair.predicted),
+            against=against(pair.predicted, pair.measured),
+        )
 
     def rad(rotation: float | None) -> str:
         return f"{significant(rotation or 0.0)} rad"
 
     if (peak := scored.peak) and scored.at_peak:
-        yield f"The test peaks at {kNm(peak.measured)}; {gives(peak)}."
+        yield Phrase("The test peaks at {measured}; {gives}.", measured=kNm(peak.measured), gives=gives(peak))
         yield f"The peak lies at {rad(peak.at)} in the test, and at {rad(scored.at_peak.predicted)} in {run}."
     elif peak:
-        where = " where it ends" * scored.short
-        yield f"The test ends still rising, with {kNm(peak.measured)}; {gives(peak)}{where}."
+        where = " where it ends" if scored.short else ""
+        yield Phrase(
+            "The test ends still rising, with {measured}; {gives}{where}.",
+            measured=kNm(peak.measured),
+            gives=gives(peak),
+            where=where,
+        )
     if falling := scored.falling:
-        yield f"At {rad(falling.at)} the test is down to {100 * FALLEN:.0f} % of its peak; {gives(falling)}."
+        yield Phrase(
+            "At {rad} the test is down to {fallen:.0f} % of its peak; {gives}.",
+            rad=rad(falling.at),
+            fallen=100 * FALLEN,
+            gives=gives(falling),
+        )
     if ratios := [turn.ratio for turn in scored.turns if turn.ratio is not None]:
         yield (
             f"At {len(ratios)} of {len(scored.turns)} turning points {run} gives {min(ratios):.2f} to "

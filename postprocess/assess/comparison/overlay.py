@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.coupon.signals import grouped
+from fem.messages.finding import jotted, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
 from postprocess.assess.comparison.curves import plastic_load, unloading
@@ -61,11 +63,11 @@ def compare_curves(title: str, run: RunCurves, measurement: Measurement) -> Comp
         run_plastic_load=_run_plastic_load(run),
         unloading=unloading(test.force, moved.values) if moved else None,
         run_unloading=unloading(run.force, run.deflection),
-        notes=(*measurement.notes, *test.notes, *_split_note(test)),
-        warnings=(*measurement.warnings, *test.warnings),
+        remarks=tuple(map(jotted, (*measurement.notes, *test.notes, *_split_note(test)))),
     )
-    warnings = (*comparison.warnings, *_limits(comparison, regimes))
-    return replace(comparison, warnings=warnings, findings=findings(comparison))
+    warnings = (*measurement.warnings, *test.warnings, *_limits(comparison, regimes))
+    remarks = (*comparison.remarks, *(warning("measurement", words) for words in warnings))
+    return replace(comparison, remarks=remarks, sentences=findings(comparison))
 
 
 def _comparable(measurement: Measurement, run: RunCurves) -> Measurement:
@@ -170,12 +172,12 @@ def _as_in_run(measurement: Measurement, test: Aligned, sign: float) -> Measurem
 def _split_note(test: Aligned) -> list[str]:
     others = int((~test.loading).sum())
     note = f"First loading: {test.loading.sum():,} readings; unloading and reloading: {others:,}"
-    return [note] * bool(others)
+    return [note] if others else []
 
 
-def _limits(comparison: Comparison, regimes: _Regimes) -> list[str]:
+def _limits(comparison: Comparison, regimes: _Regimes) -> list[Words]:
     """What was not compared, and what hints at a slip."""
-    run, test, warnings = regimes.run, regimes.test, []
+    run, test, warnings = regimes.run, regimes.test, list[Words]()
     if not run.elastic_steps:
         warnings.append(
             "The run's first step is beyond first yield, so nothing elastic is compared; raise load.steps."
@@ -190,7 +192,11 @@ def _limits(comparison: Comparison, regimes: _Regimes) -> list[str]:
         reach, end = test.deflection.values[test.loading].max(), run.deflection.max()
         if reach > 1.01 * end:
             warnings.append(
-                f"The run ends at {end:.4g} mm; the readings from there to {reach:.4g} mm are not compared."
+                Phrase(
+                    "The run ends at {end}; the readings from there to {reach} are not compared.",
+                    end=Quantity(end, "mm", ".4g"),
+                    reach=Quantity(reach, "mm", ".4g"),
+                )
             )
     if comparison.measurement.is_travel:
         warnings.append(

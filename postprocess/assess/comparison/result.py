@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fem.messages.finding import Finding, Remarked
+from fem.messages.phrase import Words
 from meshes.arrays import Floats, Mask
 from postprocess.assess.comparison.curves import Unloading
 from postprocess.assess.comparison.run import RunCurves
@@ -72,7 +74,7 @@ class ChannelComparison:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Remarked):
     """`measurement` is zeroed and has the run's signs, and `loading` marks its rows of first loading.
 
     `force` compares the forces at equal deflection. Loads are sizes; a figure that is not there is None.
@@ -92,9 +94,12 @@ class Comparison:
     run_plastic_load: float | None
     unloading: Unloading | None
     run_unloading: Unloading | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-    findings: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...]
+    sentences: tuple[Words, ...] = ()
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.sentences))
 
     @property
     def model(self) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.coupon.signals import DENSE, line_through, loading_start, running_median, scatter, trend
+from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.arrays import Floats, Ints, Mask
 from meshes.errors import InputError
 from postprocess.assess.comparison.curves import direction, elastic_rows, loading_rows, seated, toe_rows
@@ -35,8 +36,8 @@ class Aligned:
     strains: dict[str, Zeroed]
     loading: Mask
     elastic: Ints
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Words, ...]
+    warnings: tuple[Words, ...]
 
 
 def align(measurement: Measurement, run: RunCurves) -> Aligned:
@@ -57,9 +58,13 @@ def align(measurement: Measurement, run: RunCurves) -> Aligned:
         )
     if deflection is not None and run.elastic_steps:
         toe = toe_rows(force[rows], deflection[rows], run.elastic_limit)
-        notes += [f"The readings below {force[rows[toe]] / 1e3:.3g} kN are seating, and not compared"] * bool(
-            toe
-        )
+        if toe:
+            notes.append(
+                Phrase(
+                    "The readings below {force} are seating, and not compared",
+                    force=Quantity(force[rows[toe]], "kN", ".3g"),
+                )
+            )
         rows = rows[toe:]
     response = measurement.channels[0].strain if deflection is None else deflection
     elastic = (
@@ -72,15 +77,16 @@ def align(measurement: Measurement, run: RunCurves) -> Aligned:
     if deflection is not None:
         zeroed = replace(_zeroed(deflection, force, elastic, run, run.deflection, corrections), sign=sign)
         name = "travel" if measurement.is_travel else "deflection"
-        notes += [f"The sign of the {name} was reversed"] * (sign != run.sign)
-        notes += _offset_note(f"the {name}", zeroed, force, 1.0, "mm")
+        if sign != run.sign:
+            notes.append(f"The sign of the {name} was reversed")
+        notes += _offset_note(f"the {name}", zeroed, force, "mm")
     strains = {}
     for channel in measurement.channels:
         own, name = run.strains[channel.gauge], f"gauge {channel.gauge!r}"
         sign = 1.0 if corrections.keep_signs else _strain_sign(force, channel.strain, run, own)
         strain = replace(_zeroed(sign * channel.strain, force, elastic, run, own, corrections), sign=sign)
         strains[channel.gauge] = strain
-        notes += _offset_note(name, strain, force, 1e6, "µm/m")
+        notes += _offset_note(name, strain, force, "µm/m")
         if sign < 0:
             warnings.append(
                 f"The sign of {name} was reversed to match the run. That is right if it is wired the other "
@@ -102,28 +108,40 @@ def _loading(force: Floats, deflection: Floats | None, run: RunCurves) -> Mask:
     return loading
 
 
-def _zeroed_force(measurement: Measurement, run: RunCurves) -> tuple[Floats, list[str], list[str]]:
+def _zeroed_force(measurement: Measurement, run: RunCurves) -> tuple[Floats, list[Words], list[Words]]:
     """A force at rest is an offset if it opposes the load or the log ends on it."""
     force, corrections = measurement.force, measurement.corrections
     sign = run.sign if corrections.keep_signs else direction(force)
-    notes = ["The sign of the force was reversed"] * (sign != run.sign)
+    notes: list[Words] = ["The sign of the force was reversed"] if sign != run.sign else []
     force = sign * force
     band = max(5 * scatter(force), 0.002 * float(np.ptp(force)))
     resting = max(1, int(np.argmax(np.abs(force - force[0]) > band)))
     start = float(np.median(force[:resting]))
     level = running_median(force)
     returns = len(force) > 2 and abs(level[-1] - start) <= band and level.min() >= start - 2 * band
-    shown = f"{start / 1e3:.4g} kN"
+    shown = Quantity(start, "kN", ".4g")
     if abs(start) <= band and not corrections.tare:
         return force, notes, []
     if corrections.tare or (not corrections.keep_offsets and start < 0 < force.max()):
-        return force - start, [*notes, f"The force at the start, {shown}, was taken as its zero"], []
+        return (
+            force - start,
+            [*notes, Phrase("The force at the start, {shown}, was taken as its zero", shown=shown)],
+            [],
+        )
     if not corrections.keep_offsets and returns and resting >= 5:
-        return force - start, [*notes, f"The force rests at {shown} before and after the test: its zero"], []
+        return (
+            force - start,
+            [*notes, Phrase("The force rests at {shown} before and after the test: its zero", shown=shown)],
+            [],
+        )
     if resting >= 5 or len(force) >= DENSE:
         tare = measurement.option("tare")
-        preload = f"The log starts at {shown}, taken as a preload; if it is a false zero, give {tare}."
-        return force, notes, [preload] * bool(start > 0.01 * force.max())
+        preload = Phrase(
+            "The log starts at {shown}, taken as a preload; if it is a false zero, give {tare}.",
+            shown=shown,
+            tare=tare,
+        )
+        return force, notes, [preload] if start > 0.01 * force.max() else []
     return force, notes, []
 
 
@@ -166,7 +184,8 @@ def _zeroed(
     return Zeroed(values - offset, 1.0, offset, slope, run_slope)
 
 
-def _offset_note(name: str, channel: Zeroed, force: Floats, scale: float, unit: str) -> list[str]:
+def _offset_note(name: str, channel: Zeroed, force: Floats, unit: str) -> list[Words]:
     if abs(channel.offset) <= 1e-4 * abs((channel.slope or 0.0) * force.max()):
         return []
-    return [f"An offset of {channel.offset * scale:.3g} {unit} at zero force was taken off {name}"]
+    offset = Quantity(channel.offset, unit, ".3g")
+    return [Phrase("An offset of {offset} at zero force was taken off {name}", offset=offset, name=name)]

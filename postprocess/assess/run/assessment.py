@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from fem.messages.finding import Finding, note, warning
+from fem.messages.finding import Finding
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.overlay import compare
 from postprocess.assess.comparison.result import Comparison
@@ -36,10 +36,8 @@ class Assessment:
     @property
     def remarks(self) -> list[Finding]:
         """The warnings with those of the comparison, and then the notes."""
-        compared = (
-            warning("measurement", text) for text in (self.compared.warnings if self.compared else ())
-        )
-        return list(dict.fromkeys([*self.warnings, *compared, *map(note, self.run.record.notes)]))
+        compared = self.compared.remarked("warning") if self.compared else ()
+        return list(dict.fromkeys([*self.warnings, *compared, *self.run.record.remarked("note")]))
 
     @cached_property
     def states(self) -> States | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fem.beam.hand import resistance
 from fem.key_loads import crossing
+from fem.messages.phrase import Phrase, Quantity, Words, joined
 from fem.problem import Action
 from meshes.arrays import Floats
 from postprocess.assess.capacity import (
@@ -38,11 +39,13 @@ Mode = Literal[
 _VISIBLE = 0.02  # of the depth: sway or distortion below this explains no fall
 _TRANSVERSE = 0.15  # of the plastic work
 _AT_LEVEL = 0.999  # of M_pl, which ideal plasticity only approaches
-_PLAIN_FALL: tuple[Mode, str] = (
+_Ending = tuple[Mode, *tuple[Words, ...]]
+"""A mode, and the sentences that describe it."""
+_PLAIN_FALL: _Ending = (
     "falling load",
     "The force falls from its peak, though the section has neither swayed nor buckled.",
 )
-_DRAWS_IN: tuple[Mode, str] = (
+_DRAWS_IN: _Ending = (
     "falling load",
     "The force falls as the beam draws in over its rollers, while the moment holds up.",
 )
@@ -55,10 +58,19 @@ class Failure:
     """
 
     mode: Mode
-    description: str
+    sentences: tuple[Words, ...]
     peak_passed: bool
     rotation_capacity: float | None
     rotation_capacity_is_lower_bound: bool
+
+    @property
+    def gave_way(self) -> bool:
+        """Whether the force has fallen, or a buckle has brought the moment down."""
+        return self.peak_passed or self.mode in ("lateral-torsional buckling", "local buckling")
+
+    @property
+    def description(self) -> str:
+        return str(joined(" ", self.sentences))
 
 
 def failure(
@@ -73,33 +85,33 @@ def failure(
     steps = first_leg(curve, inputs)
     force, largest = (sizes[:steps] for sizes in forces_carried(curve, inputs))
     fallen = has_fallen(curve, inputs)
-    mode, description = _state(curve, steps - 1, loads, inputs, hand, increments)
+    ending = _state(curve, steps - 1, loads, inputs, hand, increments)
     sinks = increments is not None and increments.force[-1] < (1 - FALL) * increments.force.max()
     rolls = inputs.options.large_deformation and any(support.radius for support in inputs.problem.supports)
     if rolls and (sinks or fallen) and curve.moment[steps - 1] > (1 - FALL) * curve.moment[:steps].max():
-        mode, description = _DRAWS_IN
+        ending = _DRAWS_IN
     elif increments and sinks:
         along = increments.force
-        mode, description = _buckle(increments, along, along, inputs, "The force") or _PLAIN_FALL
+        ending = _buckle(increments, along, along, inputs, "The force") or _PLAIN_FALL
     elif fallen:
-        mode, description = _buckle(curve, force, largest, inputs, "The force") or _PLAIN_FALL
+        ending = _buckle(curve, force, largest, inputs, "The force") or _PLAIN_FALL
     elif moment is not None and inputs.options.large_deformation:
         buckle = _buckle(curve, moment[:steps], moment[:steps], inputs, "The moment")
         if buckle:
-            mode, description = buckle[0], f"{buckle[1]} The force holds up only as the lever shortens."
+            ending = (*buckle, "The force holds up only as the lever shortens.")
 
     utilisation: Floats = force / (hand.F_pl or np.inf)
     if moment is not None and not inputs.problem.axial:
         utilisation = moment[:steps] / hand.M_pl
     above = np.flatnonzero(utilisation >= _AT_LEVEL)
     if not len(above):
-        return Failure(mode, description, fallen, None, False)
+        return Failure(ending[0], ending[1:], fallen, None, False)
     last = above[-1]
     ultimate = curve.rotation[last]
     if last < steps - 1:
         ultimate = np.interp(1.0, utilisation[[last + 1, last]], curve.rotation[[last + 1, last]])
     reserve = max(float(ultimate / (_elastic_rotation(inputs, hand) or np.inf) - 1), 0.0)
-    return Failure(mode, description, fallen, reserve, bool(last == steps - 1))
+    return Failure(ending[0], ending[1:], fallen, reserve, bool(last == steps - 1))
 
 
 def _elastic_rotation(inputs: Inputs, hand: HandValues) -> float:
@@ -115,7 +127,7 @@ def _elastic_rotation(inputs: Inputs, hand: HandValues) -> float:
 
 def _buckle(
     curve: Curve | Increments, resistance: Floats, largest: Floats, inputs: Inputs, subject: str
-) -> tuple[Mode, str] | None:
+) -> _Ending | None:
     """The buckle that shows first as `resistance` falls from the peak of `largest`.
 
     Later steps would mislead: a beam whose flange has buckled goes on to sway, and the other way round.
@@ -127,16 +139,25 @@ def _buckle(
         return None
     i = (falling & visible).argmax()
     sway, distortion = curve.sway[i], curve.distortion[i]
-    sizes = (
-        f"at a deflection of {abs(curve.deflection[i]):.0f} mm the beam has swayed by {sway:.1f} mm "
-        f"and its section is distorted by {distortion:.1f} mm"
+    sizes = Phrase(
+        "at a deflection of {deflection} the beam has swayed by {sway} and its section is distorted "
+        "by {distortion}",
+        deflection=Quantity(abs(curve.deflection[i]), "mm", ".0f"),
+        sway=Quantity(sway, "mm", ".1f"),
+        distortion=Quantity(distortion, "mm", ".1f"),
     )
     if sway > 2 * distortion:
         return (
             "lateral-torsional buckling",
-            f"{subject} falls as the beam buckles sideways and twists: {sizes}.",
+            Phrase(
+                "{subject} falls as the beam buckles sideways and twists: {sizes}.",
+                subject=subject,
+                sizes=sizes,
+            ),
         )
-    return "local buckling", f"{subject} falls as flanges or web buckle or curl: {sizes}."
+    return "local buckling", Phrase(
+        "{subject} falls as flanges or web buckle or curl: {sizes}.", subject=subject, sizes=sizes
+    )
 
 
 def _visible(inputs: Inputs) -> float:
@@ -146,20 +167,26 @@ def _visible(inputs: Inputs) -> float:
 
 def _state(
     curve: Curve, last: int, loads: Capacity, inputs: Inputs, hand: HandValues, increments: Increments | None
-) -> tuple[Mode, str]:
+) -> _Ending:
     if loads.plastic_load is None:
         strained = curve.strain[: last + 1].max() > inputs.material.fy / inputs.material.E
         if loads.first_yield_load is None and (increments or not strained):
             return "elastic", "Clear of the punch and the supports, the beam stays elastic."
         return "partly plastic", "The beam has yielded, but the run ends before its plastic load."
-    limit = "" if inputs.options.large_deformation else " A small-strain analysis cannot show buckling."
+    limit = () if inputs.options.large_deformation else ("A small-strain analysis cannot show buckling.",)
     sway = curve.sway[last]
-    swayed = f", though the beam has swayed by {sway:.1f} mm" if sway >= _visible(inputs) else ""
-    mode, how = _by_work(increments, inputs, hand) if increments else _by_force(loads.plastic_load, hand)
-    return mode, f"{how} The force has not fallen by the end of the run{swayed}.{limit}"
+    swayed = (
+        Phrase(", though the beam has swayed by {sway}", sway=Quantity(sway, "mm", ".1f"))
+        if sway >= _visible(inputs)
+        else ""
+    )
+    how = _by_work(increments, inputs, hand) if increments else _by_force(loads.plastic_load, hand)
+    holds = Phrase("The force has not fallen by the end of the run{swayed}.", swayed=swayed)
+    sentences: tuple[Words, ...] = (*how[1:], holds, *limit)
+    return how[0], *sentences
 
 
-def _by_work(increments: Increments, inputs: Inputs, hand: HandValues) -> tuple[Mode, str]:
+def _by_work(increments: Increments, inputs: Inputs, hand: HandValues) -> _Ending:
     """By the stresses that have done the plastic work up to the plastic load."""
     points = points_of(increments)
     past = criteria("solid", inputs, hand).past_plastic(points)
@@ -185,7 +212,7 @@ def _by_work(increments: Increments, inputs: Inputs, hand: HandValues) -> tuple[
     return "plastic hinge", "The beam turns about a plastic hinge."
 
 
-def _by_force(plastic_load: float, hand: HandValues) -> tuple[Mode, str]:
+def _by_force(plastic_load: float, hand: HandValues) -> _Ending:
     """A folder of format 1 holds no plastic work, and keeps the mode that it was written with."""
     if shear_governs(plastic_load, hand):
         return "shear yielding", "The web yields in shear before the full plastic moment is reached."

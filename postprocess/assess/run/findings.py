@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from fem.messages.finding import Finding
 from fem.messages.numbers import against, number, percent, strain_percent
-from fem.messages.phrase import MPa, given, kN, kNm, listed, mm
+from fem.messages.phrase import MPa, Phrase, Quantity, Words, given, joined, kN, kNm, listed, mm
 from postprocess.assess.capacity import first_leg, has_fallen
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.result import Comparison
@@ -42,25 +43,42 @@ def findings(
     ]
 
 
-def _without_steps(run: Figures) -> str:
-    others = [f"the {NAMES[model]} reaches {kN(loads.peak_load)}" for model, loads in run.capacities.items()]
-    return "The run ended before its first step converged" + (f"; {listed(others)}." if others else ".")
+def _without_steps(run: Figures) -> Words:
+    others = [
+        Phrase("the {model} reaches {peak_load}", model=NAMES[model], peak_load=kN(loads.peak_load))
+        for model, loads in run.capacities.items()
+    ]
+    return "The run ended before its first step converged" + (
+        Phrase("; {others}.", others=listed(others)) if others else "."
+    )
 
 
 def _load(run: Figures) -> Finding:
     model, hand = run.models[0], run.hand
     loads, name = run.capacities[model], NAMES[model]
-    largest = f"{kN(loads.peak_load)} at a deflection of {mm(loads.deflection_at_peak)}"
+    largest = Phrase(
+        "{peak_load} at a deflection of {deflection_at_peak}",
+        peak_load=kN(loads.peak_load),
+        deflection_at_peak=mm(loads.deflection_at_peak),
+    )
     if not run.can_yield:
-        text = "The law is elastic, so the run tells no resistance."
+        text: Words = "The law is elastic, so the run tells no resistance."
         if loads.peak_load > hand.F_el:
-            text += f" Real steel of fy = {MPa(run.inputs.material.fy)} yields from Fel = {kN(hand.F_el)} on."
-        return Finding("load", f"The {name} takes {largest}.", text)
-    text = f"The largest force of the run is {largest}."
+            text += Phrase(
+                " Real steel of fy = {fy} yields from Fel = {F_el} on.",
+                fy=MPa(run.inputs.material.fy),
+                F_el=kN(hand.F_el),
+            )
+        return Finding("load", Phrase("The {name} takes {largest}.", name=name, largest=largest), text)
+    text = Phrase("The largest force of the run is {largest}.", largest=largest)
     if model == "hand":
         return Finding(
             "load",
-            f"By hand the beam first yields at {kN(hand.F_el)} and collapses at {kN(hand.F_pl)}.",
+            Phrase(
+                "By hand the beam first yields at {F_el} and collapses at {F_pl}.",
+                F_el=kN(hand.F_el),
+                F_pl=kN(hand.F_pl),
+            ),
             text,
         )
     fallen = has_fallen(run.curve, run.inputs)
@@ -69,17 +87,35 @@ def _load(run: Figures) -> Finding:
     else:
         verb = "peaks at" if fallen else "stops at" if run.status == "stopped" else "is loaded to"
         subject, force = f"The {name} {verb}", loads.peak_load
-        text = f"The deflection there is {mm(loads.deflection_at_peak)}."
+        text = Phrase(
+            "The deflection there is {deflection_at_peak}.", deflection_at_peak=mm(loads.deflection_at_peak)
+        )
     if first_yield := loads.first_yield_load:
-        text += (
-            f" First yield is at {kN(first_yield)}, {against(first_yield, hand.F_el)} Fel = {kN(hand.F_el)}."
+        text += Phrase(
+            " First yield is at {first_yield}, {against} Fel = {F_el}.",
+            first_yield=kN(first_yield),
+            against=against(first_yield, hand.F_el),
+            F_el=kN(hand.F_el),
         )
     if at_limit := loads.load_at_deflection_limit:
         limit = run.inputs.deflection_limit
-        late = ", past the peak" * (fallen and limit > abs(loads.deflection_at_peak))
-        text += f" The deflection limit of {mm(limit)} is reached at {kN(at_limit)}{late}."
-    beside = f", {against(force, hand.F_pl)} the hand value Fpl = {kN(hand.F_pl)}" if hand.F_pl else ""
-    return Finding("load", f"{subject} {kN(force)}{beside}.", text)
+        late = ", past the peak" if fallen and limit > abs(loads.deflection_at_peak) else ""
+        text += Phrase(
+            " The deflection limit of {limit} is reached at {at_limit}{late}.",
+            limit=mm(limit),
+            at_limit=kN(at_limit),
+            late=late,
+        )
+    beside = (
+        Phrase(
+            ", {against} the hand value Fpl = {F_pl}", against=against(force, hand.F_pl), F_pl=kN(hand.F_pl)
+        )
+        if hand.F_pl
+        else ""
+    )
+    return Finding(
+        "load", Phrase("{subject} {force}{beside}.", subject=subject, force=kN(force), beside=beside), text
+    )
 
 
 def _ending(run: Figures, limited: bool) -> Iterator[Finding]:
@@ -94,37 +130,42 @@ def _ending(run: Figures, limited: bool) -> Iterator[Finding]:
                 "strain", f"The edge strain reaches {strain_percent(loads.strain_reached)}.", strain
             )
         return
-    headline, _, text = failure.description.partition(". ")
+    headline, sentences = str(failure.sentences[0]), failure.sentences[1:]  # only a buckle's has a quantity
     if run.status == "stopped" and failure.mode == "partly plastic":
         headline = "The beam has yielded, and the run stops before its plastic load can be read"
-    if failure.peak_passed or failure.mode.endswith("buckling"):
-        headline, text = f"Failure mode: {failure.mode}", failure.description
+    if failure.gave_way:
+        headline = f"The failure mode is {failure.mode}" if limited else f"Failure mode: {failure.mode}"
+        sentences = failure.sentences
     if limited:
-        headline = f"As modelled, {headline[0].lower()}{headline[1:]}".replace(
-            "failure mode:", "the failure mode is"
-        )
-    parts = [text, f"The largest strain is {strain_percent(loads.strain_reached or 0.0)}.", strain]
+        headline = f"As modelled, {headline[0].lower()}{headline[1:]}"
+    parts = [*sentences, f"The largest strain is {strain_percent(loads.strain_reached or 0.0)}.", strain]
     if failure.rotation_capacity is not None and inputs.options.large_deformation:
         bound = "at least " if failure.rotation_capacity_is_lower_bound else ""
         parts.append(f"The rotation capacity is {bound}{failure.rotation_capacity:.1f}.")
     elif failure.peak_passed and failure.rotation_capacity is None:
         parts.append("The beam does not reach Mpl, so it has no rotation capacity.")
-    yield Finding("failure", headline.rstrip(".") + ".", " ".join(filter(None, parts)))
+    yield Finding("failure", headline.rstrip(".") + ".", joined(" ", filter(None, parts)))
 
 
-def _strain_reached(run: Figures) -> str:
+def _strain_reached(run: Figures) -> Words:
     """The largest strain, set against yield, the strain limit and the peak."""
     inputs, loads = run.inputs, run.capacities[run.models[0]]
     if not loads.strain_reached or not run.can_yield:
         return ""
     times = loads.strain_reached * inputs.material.E / inputs.material.fy
     size = f"{times:.{0 if times > 10 else 1}f} times" if times > 1.5 else f"{100 * times:.0f} % of"
-    parts = [] if inputs.graded else [f"That is {size} the yield strain."]
+    parts: list[Words] = [] if inputs.graded else [f"That is {size} the yield strain."]
     if run.failure and run.failure.peak_passed and loads.strain_at_peak:
         parts.append(f"At the peak load it was {strain_percent(loads.strain_at_peak)}.")
     if force := loads.load_at_strain_limit:
-        parts.append(f"The strain limit of {100 * inputs.strain_limit:g} % is passed at {kN(force)}.")
-    return " ".join(parts)
+        parts.append(
+            Phrase(
+                "The strain limit of {strain_limit:g} % is passed at {force}.",
+                strain_limit=100 * inputs.strain_limit,
+                force=kN(force),
+            )
+        )
+    return joined(" ", parts)
 
 
 def _buckling(run: Figures) -> Iterator[Finding]:
@@ -135,7 +176,11 @@ def _buckling(run: Figures) -> Iterator[Finding]:
             text += f" and {first.force / run.hand.F_pl:.2f} times Fpl"
         yield Finding(
             "buckling-modes",
-            f"The solid's elastic buckling load is {kN(first.force)}, in a {first.kind} mode.",
+            Phrase(
+                "The solid's elastic buckling load is {force}, in a {kind} mode.",
+                force=kN(first.force),
+                kind=first.kind,
+            ),
             f"{text}. It holds for the perfect, elastic beam; yielding and imperfections lower it.",
             "bad" if first.force < peak else "plain",
         )
@@ -146,16 +191,32 @@ def _moment_gain(run: Figures) -> Iterator[Finding]:
     gain, M_pl = run.gain, run.hand.M_pl
     if gain is None:
         return
-    text = f"The deflection there is {mm(gain.deflection)}, and the strain {strain_percent(gain.strain)}."
+    text: Words = Phrase(
+        "The deflection there is {deflection}, and the strain {strain}.",
+        deflection=mm(gain.deflection),
+        strain=strain_percent(gain.strain),
+    )
     if gain.promised and gain.share is not None:
         part = f"{100 * gain.share:.0f} %" if gain.share > 0 else "none"
-        text += (
-            f" At {100 * run.inputs.strain_limit:g} % edge strain the section alone promises "
-            f"{kNm(gain.promised)}; the beam reaches {part} of that gain"
-            + ("." if gain.peak_passed else " by the end of the run.")
-        )
+        text += Phrase(
+            " At {strain_limit:g} % edge strain the section alone promises {promised}; the beam "
+            "reaches {part} of that gain",
+            strain_limit=100 * run.inputs.strain_limit,
+            promised=kNm(gain.promised),
+            part=part,
+        ) + ("." if gain.peak_passed else " by the end of the run.")
     verb, size = "peaks at" if gain.peak_passed else "has reached", against(gain.moment, M_pl)
-    yield Finding("moment-gain", f"The moment {verb} {kNm(gain.moment)}, {size} Mpl = {kNm(M_pl)}.", text)
+    yield Finding(
+        "moment-gain",
+        Phrase(
+            "The moment {verb} {moment}, {size} Mpl = {M_pl}.",
+            verb=verb,
+            moment=kNm(gain.moment),
+            size=size,
+            M_pl=kNm(M_pl),
+        ),
+        text,
+    )
 
 
 def _stiffness(run: Figures, states: States) -> Iterator[Finding]:
@@ -167,12 +228,20 @@ def _stiffness(run: Figures, states: States) -> Iterator[Finding]:
     if state is None or run.models[0] != "solid" or not len(moving) or moving[0] >= state.step:
         return
     stiffness = curve.force[moving[0]] / curve.travel[moving[0]]
+    per_mm = partial(Quantity, unit="kN/mm", rounding=".4s")
     yield Finding(
         "stiffness",
-        f"The elastic stiffness is {kN(stiffness)}/mm, {against(stiffness, hand.stiffness)} that of "
-        "bending alone.",
-        f"As force over travel, beam theory gives {kN(hand.stiffness)}/mm without shear deformation and "
-        f"{kN(hand.stiffness_with_shear)}/mm with it.",
+        Phrase(
+            "The elastic stiffness is {per_mm}, {against} that of bending alone.",
+            per_mm=per_mm(stiffness),
+            against=against(stiffness, hand.stiffness),
+        ),
+        Phrase(
+            "As force over travel, beam theory gives {per_mm} without shear deformation and {per_mm2} "
+            "with it.",
+            per_mm=per_mm(hand.stiffness),
+            per_mm2=per_mm(hand.stiffness_with_shear),
+        ),
     )
 
 
@@ -187,14 +256,21 @@ def _springback(run: Figures, states: States) -> Iterator[Finding]:
     end = int(falling.sum())
     if not end:
         return
-    start = f"Unloaded from {kN(curve.force[top])} and {mm(deflection[0])}"
+    start = Phrase(
+        "Unloaded from {force} and {deflection}", force=kN(curve.force[top]), deflection=mm(deflection[0])
+    )
     if force[end] > off:
         back = abs(deflection[0] - deflection[end])
         yield Finding(
             "springback",
-            f"Partial unloading takes back {mm(back)}.",
-            f"{start} to {kN(sign * force[end])}, the beam stands at {mm(deflection[end])}. The force does "
-            "not come off, so the run shows no permanent set and no residual stress for this unloading.",
+            Phrase("Partial unloading takes back {back}.", back=mm(back)),
+            Phrase(
+                "{start} to {sign}, the beam stands at {deflection}. The force does not come off, so the "
+                "run shows no permanent set and no residual stress for this unloading.",
+                start=start,
+                sign=kN(sign * force[end]),
+                deflection=mm(deflection[end]),
+            ),
         )
         return
     if force[end] < -off:  # the step past zero may have yielded in reverse, so follow the line before it
@@ -209,14 +285,22 @@ def _springback(run: Figures, states: States) -> Iterator[Finding]:
     (f0, f1), (w0, w1) = force[end - 1 : end + 1], deflection[end - 1 : end + 1]
     permanent = float(w1 - f1 * (w1 - w0) / (f1 - f0))
     if abs(permanent) < 1e-3 * abs(deflection[0]):
-        headline = "The beam springs back fully."
+        headline: Words = "The beam springs back fully."
     else:
-        headline = f"The beam springs back by {mm(abs(deflection[0] - permanent))} and keeps {mm(permanent)}."
-    text = f"{start}, it recovers {percent(1 - permanent / deflection[0])} of its deflection."
+        headline = Phrase(
+            "The beam springs back by {deflection} and keeps {permanent}.",
+            deflection=mm(abs(deflection[0] - permanent)),
+            permanent=mm(permanent),
+        )
+    text = Phrase(
+        "{start}, it recovers {permanent} of its deflection.",
+        start=start,
+        permanent=percent(1 - permanent / deflection[0]),
+    )
     yield Finding("springback", headline, text + _residual_stress(run, states))
 
 
-def _residual_stress(run: Figures, states: States) -> str:
+def _residual_stress(run: Figures, states: States) -> Words:
     if states.unloaded is None:
         return " No step falls on zero force, so the run does not show the residual stress."
     step, found = states.unloaded.step, []
@@ -236,11 +320,16 @@ def _residual_stress(run: Figures, states: States) -> str:
     material, strain = run.inputs.material, float(np.nanmax(run.curve.strain, initial=0.0))
     possible = 2 / math.sqrt(3) * float(material.stress(strain)) * (1 + strain)
     doubtful = run.models[0] == "solid" and float(size) > possible and not run.inputs.graded
-    return (
-        f" At step {step} the largest residual stress on the section cuts is {MPa(stress)}{rolling}, at "
-        f"x = {given(x)} and z = {given(round(z, 1))}."
-        + " That is more than the steel can hold in a plate, so check it with a finer mesh."
-        * doubtful
+    return Phrase(
+        " At step {step} the largest residual stress on the section cuts is {stress}{rolling}, at x "
+        "= {x} and z = {z}.",
+        step=step,
+        stress=MPa(stress),
+        rolling=rolling,
+        x=given(x),
+        z=given(round(z, 1)),
+    ) + (
+        " That is more than the steel can hold in a plate, so check it with a finer mesh." if doubtful else ""
     )
 
 
@@ -259,12 +348,18 @@ def _gauges(run: Figures, states: States) -> Iterator[Finding]:
         sizes.append(f"{size} {'while elastic' if state is states.elastic else f'at step {state.step}'}")
         readings = f"{number(1e6 * solid, 0)} µm/m in the solid and {number(1e6 * fibre, 0)}"
         details.append(
-            f"At step {state.step} ({kN(state.force)}), “{name}” reads {readings} in the fibre model."
+            Phrase(
+                "At step {step} ({force}), “{name}” reads {readings} in the fibre model.",
+                step=state.step,
+                force=kN(state.force),
+                name=name,
+                readings=readings,
+            )
         )
     yield Finding(
         "gauges",
         f"At the gauges, the fibre model misses the solid by up to {listed(sizes)}.",
-        " ".join(details),
+        joined(" ", details),
     )
 
 
@@ -280,16 +375,16 @@ def _widest_gap(run: Figures, step: int) -> tuple[float, str, float, float] | No
 
 
 def _measurement(comparison: Comparison | MomentComparison) -> Iterator[Finding]:
-    said = comparison.findings
+    said = comparison.sentences
     if isinstance(comparison, MomentComparison):
-        yield from (Finding("measured-moment", first, " ".join(said[1:])) for first in said[:1])
+        yield from (Finding("measured-moment", first, joined(" ", said[1:])) for first in said[:1])
         return
     beam, gauges = said[: len(said) - len(comparison.gauges)], said[len(said) - len(comparison.gauges) :]
     if beam:
         headline = "The run against the measurement."
         if ratio := comparison.stiffness_ratio:
             headline = f"The run's stiffness is {against(1.0, ratio)} the measured one."
-        yield Finding("measurement", headline, " ".join(beam))
+        yield Finding("measurement", headline, joined(" ", beam))
     if gauges:
         gaps = [
             f"{against(1.0, ratio)} gauge “{gauge.name}”"
@@ -299,8 +394,6 @@ def _measurement(comparison: Comparison | MomentComparison) -> Iterator[Finding]
         headline = "The gauges against the measurement."
         if 0 < len(gaps) <= 3:
             assumed = [comparison.run.gauges[gauge.name].assumed for gauge in comparison.gauges]
-            doubt = (
-                ", at assumed positions" if all(assumed) else ", at partly assumed positions" * any(assumed)
-            )
+            doubt = f", at {'' if all(assumed) else 'partly '}assumed positions" if any(assumed) else ""
             headline = f"The run's elastic strain is {listed(gaps)}{doubt}."
-        yield Finding("measured-gauges", headline, " ".join(gauges))
+        yield Finding("measured-gauges", headline, joined(" ", gauges))

@@ -18,7 +18,7 @@ from fem.materials.laws import Ideal
 from fem.materials.material import Material
 from fem.messages.finding import Finding
 from fem.messages.numbers import strain_percent
-from fem.messages.phrase import MPa, kN, listed, mm
+from fem.messages.phrase import MPa, Phrase, Words, joined, kN, listed, mm
 from fem.problem import Action, AnyLoad, PointLoad
 from fem.section.capacity import MAX_EDGE_STRAIN
 from fem.section.shear import shear_distribution
@@ -151,14 +151,17 @@ def why_it_differs(run: Figures, accounts: Sequence[Overstrength]) -> Iterator[F
         "shear": first.rest if first.rest < 0 and _web_yields(run, first.force) else 0.0,
     }
     cause, size = max(causes.items(), key=lambda item: item[1] * np.sign(gap))
-    headline = f"The solid carries {kN(abs(gap), 3)} {'more' if gap > 0 else 'less'} than Fpl"
+    # In large deformation the findings open with the peak, which lies higher.
+    subject = "At its plastic load the solid" if large and len(accounts) > 1 else "The solid"
+    way = "more" if gap > 0 else "less"
+    headline: Words = Phrase(
+        "{subject} carries {gap} {way} than Fpl", subject=subject, gap=kN(abs(gap), 3), way=way
+    )
     if abs(gap) < 0.005 * F_pl:
-        headline = "The solid carries Fpl to within half a per cent"
+        headline = f"{subject} carries Fpl to within half a per cent"
     elif size / gap > 0.5 and size / gap >= first.rest / gap:
         headline += f", mainly because of {cause}"
-    if large and len(accounts) > 1:  # the findings open with the peak, which lies higher
-        headline = headline.replace("The solid", "At its plastic load the solid")
-    yield Finding("overstrength", headline + ".", " ".join(_reasons(run, first)))
+    yield Finding("overstrength", headline + ".", joined(" ", _reasons(run, first)))
 
 
 def _web_yields(run: Figures, force: float) -> bool:
@@ -167,19 +170,29 @@ def _web_yields(run: Figures, force: float) -> bool:
     return shear * shear_distribution(run.inputs.shape).peak >= run.inputs.material.fy / math.sqrt(3)
 
 
-def _reasons(run: Figures, account: Overstrength) -> Iterator[str]:
+def _reasons(run: Figures, account: Overstrength) -> Iterator[Words]:
     inputs, hand, tool = run.inputs, run.hand, tool_of(run.inputs)
     if account.rim > _NEGLIGIBLE * hand.F_pl:
-        enters = f"{mm(account.bearing)} from its axis" if account.measured else "at its edge, by assumption"
-        yield f"The force enters the beam under the {tool.device} {enters}, which shortens the lever arm."
+        enters = (
+            Phrase("{bearing} from its axis", bearing=mm(account.bearing))
+            if account.measured
+            else "at its edge, by assumption"
+        )
+        yield Phrase(
+            "The force enters the beam under the {device} {enters}, which shortens the lever arm.",
+            device=tool.device,
+            enters=enters,
+        )
     stress, fy = float(inputs.material.stress(account.strain)), inputs.material.fy
     law = (
         "is still on the yield plateau"
         if abs(stress / fy - 1) < 1e-6
-        else f"gives {MPa(stress)} against fy = {MPa(fy)}"
+        else Phrase("gives {stress} against fy = {fy}", stress=MPa(stress), fy=MPa(fy))
     )
-    yield f"At the largest strain, {strain_percent(account.strain)}, the law {law}."
-    enough = ", enough to yield the web" * _web_yields(run, account.force)
+    yield Phrase(
+        "At the largest strain, {strain}, the law {law}.", strain=strain_percent(account.strain), law=law
+    )
+    enough = ", enough to yield the web" if _web_yields(run, account.force) else ""
     yield f"The shear force is {100 * account.force / hand.F_shear:.0f} % of Vpl{enough}."
     effects = {
         "shear": True,
@@ -190,4 +203,4 @@ def _reasons(run: Figures, account: Overstrength) -> Iterator[str]:
     }
     if abs(account.rest) > 0.005 * hand.F_pl:
         causes = listed([name for name, acts in effects.items() if acts])
-        yield f"The remainder of {kN(account.rest, 3)} holds {causes}."
+        yield Phrase("The remainder of {rest} holds {causes}.", rest=kN(account.rest, 3), causes=causes)

@@ -14,7 +14,7 @@ import numpy as np
 from fem.design.member_buckling import rolled_reduction
 from fem.design.screening import Screening
 from fem.messages.finding import Finding
-from fem.messages.phrase import kN, listed
+from fem.messages.phrase import Phrase, Words, joined, kN, listed
 from postprocess.assess.capacity import first_leg, forces_carried, has_fallen
 from postprocess.assess.run.figures import Figures
 
@@ -33,7 +33,7 @@ class FailureLoad:
     code: str
     force: float
     cause: str
-    text: str
+    text: Words
     way: Way
 
 
@@ -118,34 +118,45 @@ def _can_show(run: Figures, way: Way) -> bool:
     return not held and (bowed or bool(imperfection.sway))
 
 
-def at(force: float) -> str:
-    return f"at {kN(force)}" if force else "under the constant loads alone"
+def at(force: float) -> Words:
+    return Phrase("at {force}", force=kN(force)) if force else "under the constant loads alone"
 
 
 def _candidates(run: Figures, F_pl: float, largest: float) -> Iterator[FailureLoad]:
     """`F_pl` is 0 for the elastic law."""
     for mode in run.record.buckling[:1]:
-        text = (
-            f"The solid's elastic buckling load is {kN(mode.force)}, so a real beam buckles first; {_FOLLOW}."
+        text = Phrase(
+            "The solid's elastic buckling load is {force}, so a real beam buckles first; {follow}.",
+            force=kN(mode.force),
+            follow=_FOLLOW,
         )
         yield FailureLoad("elastic-buckling", mode.force, "elastic buckling", text, "as modelled")
     if (force := run.hand.F_shear) < F_pl:
         yield FailureLoad(
-            "shear", force, "shear yielding", f"The shear force reaches Vpl {at(force)}.", "shear"
+            "shear",
+            force,
+            "shear yielding",
+            Phrase("The shear force reaches Vpl {at}.", at=at(force)),
+            "shear",
         )
     if (screening := run.record.screening) is None:
         return
     yield from _member(run, screening, F_pl)
     if (force := screening.F_local) < F_pl:
         section = f"of class {screening.section_class}" if screening.section_class else "slender"
-        text = f"The section is {section}: a plate buckles {at(force)}, before Mpl is reached; {_FOLLOW}."
+        text = Phrase(
+            "The section is {section}: a plate buckles {at}, before Mpl is reached; {follow}.",
+            section=section,
+            at=at(force),
+            follow=_FOLLOW,
+        )
         yield FailureLoad("local-buckling", force, "local buckling", text, "local")
     force = screening.F_shear_buckling
     yield FailureLoad(
         "shear-buckling",
         force,
         "shear buckling",
-        f"The web buckles in shear {at(force)}; {_FOLLOW}.",
+        Phrase("The web buckles in shear {at}; {follow}.", at=at(force), follow=_FOLLOW),
         "local",
     )
     yield from _second_order(screening, F_pl or largest, growing=bool(F_pl))
@@ -162,23 +173,37 @@ def _member(run: Figures, screening: Screening, F_pl: float) -> Iterator[Failure
     force = min(
         critical, real if real < MARGIN * (run.hand.hinges[0].force if stocky else F_pl) else math.inf
     )
-    parts = []
+    parts: list[Words] = []
     if critical < math.inf:
-        held = f", or at {kN(screening.F_cr)} with forks or stiffeners" * (critical < 0.99 * screening.F_cr)
-        parts.append(f"The perfect, elastic beam buckles {at(critical)} ({screening.mode}){held}.")
+        held = (
+            Phrase(", or at {F_cr} with forks or stiffeners", F_cr=kN(screening.F_cr))
+            if critical < 0.99 * screening.F_cr
+            else ""
+        )
+        parts.append(
+            Phrase(
+                "The perfect, elastic beam buckles {at} ({mode}){held}.",
+                at=at(critical),
+                mode=str(screening.mode),
+                held=held,
+            )
+        )
     if force < critical:
-        parts.append(f"By the buckling curves of EN 1993-1-1 a real member is used up {at(force)}.")
+        parts.append(
+            Phrase("By the buckling curves of EN 1993-1-1 a real member is used up {at}.", at=at(force))
+        )
     twists = screening.mode == "lateral-torsional"
     if twists and any(action.footprint for action in run.inputs.problem.actions):
         parts.append("The load is taken as free to twist with the beam.")
     way: Way = "in plane" if screening.mode == "flexural about y" and force == critical else "sideways"
     code = "lateral-torsional-buckling" if twists else "flexural-buckling"
-    yield FailureLoad(code, force, _named(screening), " ".join(parts), way)
+    yield FailureLoad(code, force, _named(screening), joined(" ", parts), way)
 
 
 def _named(screening: Screening) -> str:
-    kind, about, axis = (screening.mode or "flexural").partition(" about ")
-    return f"{kind} buckling{about}{axis}"
+    about = {f"flexural about {axis}": f"flexural buckling about {axis}" for axis in "yz"}
+    mode = screening.mode or "flexural"
+    return about.get(mode, f"{mode} buckling")
 
 
 def _second_order(screening: Screening, first_order: float, growing: bool) -> Iterator[FailureLoad]:
@@ -188,10 +213,13 @@ def _second_order(screening: Screening, first_order: float, growing: bool) -> It
     if growing and first_order < critical < math.inf:
         force = critical / (1 + amplification * (critical / first_order - 1))
     if 0 < force < MARGIN * first_order:
-        text = (
-            f"The axial force amplifies the moments {amplification:.2f} times, so that those of first order "
-            f"at {kN(first_order)} are reached at about {kN(force, 3)}; set analysis.large_deformation = "
-            "true."
+        text = Phrase(
+            "The axial force amplifies the moments {amplification:.2f} times, so that those of first "
+            "order at {first_order} are reached at about {force}; set analysis.large_deformation = "
+            "true.",
+            amplification=amplification,
+            first_order=kN(first_order),
+            force=kN(force, 3),
         )
         yield FailureLoad("second-order", force, "second-order effects", text, "in plane")
 
@@ -200,10 +228,15 @@ def screened(run: Figures) -> Iterator[Finding]:
     """The screening's figures, whether they govern or not."""
     if (screening := run.record.screening) is None:
         return
-    headline = "The growing loads cannot buckle the beam elastically."
+    headline: Words = "The growing loads cannot buckle the beam elastically."
     if screening.F_cr < math.inf:
-        held = " with forks" * (screening.F_cr_seated < 0.99 * screening.F_cr)
-        headline = f"The elastic critical load{held} is Fcr = {kN(screening.F_cr)}, in {_named(screening)}."
+        held = " with forks" if screening.F_cr_seated < 0.99 * screening.F_cr else ""
+        headline = Phrase(
+            "The elastic critical load{held} is Fcr = {F_cr}, in {named}.",
+            held=held,
+            F_cr=kN(screening.F_cr),
+            named=_named(screening),
+        )
     others = {
         "buckles without forks or stiffeners": screening.F_cr_seated
         if screening.F_cr_seated < screening.F_cr
@@ -212,8 +245,10 @@ def screened(run: Figures) -> Iterator[Finding]:
         "buckles locally": screening.F_local,
         "buckles in shear": screening.F_shear_buckling,
     }
-    parts = [f"{way} {at(force)}" for way, force in others.items() if force < math.inf]
-    text = "That is by thin-walled beam theory, with every support as a fork."
-    text += f" It {listed(parts)}." * bool(parts)
-    text += f" The section is of class {screening.section_class}." * bool(screening.section_class)
+    parts = [way + " " + at(force) for way, force in others.items() if force < math.inf]
+    text: Words = "That is by thin-walled beam theory, with every support as a fork."
+    if parts:
+        text += " It " + listed(parts) + "."
+    if screening.section_class:
+        text += f" The section is of class {screening.section_class}."
     yield Finding("screening", headline, text)

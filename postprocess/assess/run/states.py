@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.messages.phrase import kN, mm
+from fem.messages.phrase import Phrase, Words, kN, mm
 from postprocess.assess.capacity import first_leg, forces_carried, has_fallen
 from postprocess.assess.run.figures import Figures
 
@@ -21,8 +21,14 @@ class State:
     deflection: float
 
     @property
-    def label(self) -> str:
-        return f"{self.name}: step {self.step}, {kN(self.force)}, {mm(round(self.deflection, 4))}"
+    def label(self) -> Words:
+        return Phrase(
+            "{name}: step {step}, {force}, {deflection}",
+            name=self.name,
+            step=self.step,
+            force=kN(self.force),
+            deflection=mm(round(self.deflection, 4)),
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fem.messages.finding import Finding, warning
 from fem.messages.numbers import percent
-from fem.messages.phrase import MPa, given, kN
+from fem.messages.phrase import MPa, Phrase, given, kN
 from postprocess.assess.run.figures import NAMES, Figures
 from postprocess.assess.run.screening import FailureLoad
 from postprocess.assess.run.verdict import Verdict
@@ -17,41 +17,19 @@ LARGE_ROTATION = 0.1  # rad; lever arms are then off by about one per cent
 STATICS_TOLERANCE = 0.03
 MESH_TOLERANCE = 0.02
 
-_STORED = {
-    "Shear governs": "shear",
-    "shear lowers the plastic moment": "high-shear",
-    "quarter of the span": "stocky",
-    "held sideways": "held-sideways",
-    "holds the top flange": "held-flange",
-    "the beam is perfect": "perfect",
-    "hold the beam lengthwise": "held-lengthwise",
-    "end of the law": "end-of-law",
-    "hardens no further": "unbounded-strain",
-    "tenth of the span": "large-deflection",
-    "to confirm it": "unit",
-    "has no effect": "idle-key",
-    "Only the solid model honours": "idle-key",
-    "does not carry": "not-carried",
-}
-"""The code of what the case and the models said while the run went on, which every format keeps as text."""
-
 
 def run_warnings(run: Figures, limits: Sequence[FailureLoad], verdict: Verdict | None) -> tuple[Finding, ...]:
     """Why the run ended early, then what governs the beam, then the rest."""
     found = [] if run.complete else [warning(run.status, run.record.message)]
     if verdict and verdict.word == "unsafe" and verdict.code in ("solid", "fibre", "constant-loads"):
-        found.append(warning("unsafe", f"{verdict.finding.headline} {verdict.text}"))
+        found.append(warning("unsafe", verdict.finding.headline + " " + verdict.words))
     found += [warning(limit.code, limit.text) for limit in limits if limit.code != "shear"]
-    found += [*map(stored_warning, run.record.warnings), *_of_each_model(run), *_past_fu(run)]
+    found += [*run.record.remarked("warning"), *_of_each_model(run), *_past_fu(run)]
     if run.hand.F_pl and not run.hand.F_el:
         found.append(warning("constant-loads", "The constant loads alone yield the beam, so Fel is 0."))
     if "solid" in run.capacities:
         found += [*_past_the_law(run), *_small_strain(run), *_of_the_mesh(run)]
     return tuple(dict.fromkeys(found))
-
-
-def stored_warning(text: str) -> Finding:
-    return warning(next((code for words, code in _STORED.items() if words in text), "other"), text)
 
 
 def _of_each_model(run: Figures) -> Iterator[Finding]:
@@ -62,8 +40,10 @@ def _of_each_model(run: Figures) -> Iterator[Finding]:
                 path += "; add or enlarge an [imperfection]"
             elif first and abs(curve.force[first]) < np.abs(curve.force[:first]).max():
                 path = "is past its peak, where it is unstable under a dead load"
-            start = f"From step {curve.step[first]} ({kN(curve.force[first])})"
-            yield warning("unstable", f"{start} the {NAMES[model]} {path}.")
+            start = Phrase("From step {step} ({force})", step=curve.step[first], force=kN(curve.force[first]))
+            yield warning(
+                "unstable", Phrase("{start} the {model} {path}.", start=start, model=NAMES[model], path=path)
+            )
 
 
 def _past_fu(run: Figures) -> Iterator[Finding]:
@@ -77,15 +57,19 @@ def _past_fu(run: Figures) -> Iterator[Finding]:
             stresses += [run.gauge(gauge.name, model).equivalent_stress for gauge in inputs.gauges]
         stress = np.nanmax(stresses, axis=0)
         if fu and stress.max() > 1.001 * fu:
-            text = (
-                f"From step {curve.step[(stress > fu).argmax()]} the stress in the {NAMES[model]} passes fu "
-                f"= {MPa(fu)}, which the {inputs.material.law.name} law ignores, and reaches "
-                f"{MPa(stress.max())}."
+            text = Phrase(
+                "From step {step} the stress in the {model} passes fu = {fu}, which the {name} law "
+                "ignores, and reaches {stress}.",
+                step=curve.step[(stress > fu).argmax()],
+                model=NAMES[model],
+                fu=MPa(fu),
+                name=inputs.material.law.name,
+                stress=MPa(stress.max()),
             )
             if run.can_yield and not (inputs.problem.constant or inputs.graded):
-                text += (
-                    " At fu all over, a hinge carries no more than "
-                    f"{kN(run.hand.F_pl * fu / inputs.material.fy, 3)}."
+                text += Phrase(
+                    " At fu all over, a hinge carries no more than {F_pl}.",
+                    F_pl=kN(run.hand.F_pl * fu / inputs.material.fy, 3),
                 )
             yield warning("past-fu", text)
             return
@@ -100,8 +84,12 @@ def _of_the_mesh(run: Figures) -> Iterator[Finding]:
         if error > STATICS_TOLERANCE:
             yield warning(
                 "statics",
-                f"On the cut at x = {given(x)} the solid's stresses miss statics by {100 * error:.0f} %; "
-                "raise mesh.refine before relying on the stresses there.",
+                Phrase(
+                    "On the cut at x = {x} the solid's stresses miss statics by {error:.0f} %; raise "
+                    "mesh.refine before relying on the stresses there.",
+                    x=given(x),
+                    error=100 * error,
+                ),
             )
 
 

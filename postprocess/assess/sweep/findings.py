@@ -5,15 +5,17 @@ import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
 from fem.messages.finding import Finding, note, warning
 from fem.messages.numbers import counted
-from fem.messages.phrase import listed
+from fem.messages.phrase import Phrase, Quantity, Words, listed
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.run.verdict import BEAM_THEORY, CLAIMS, Verdict
 from postprocess.assess.sweep.convergence import Convergence, convergence, is_mesh_study
 from postprocess.assess.sweep.outcome import Outcome
-from postprocess.assess.sweep.series import Line, lines, main_axis, stretches
+from postprocess.assess.sweep.series import Line, enclosed, lines, main_axis, runs, stretches
 from postprocess.assess.sweep.variants import Sweep, Variant
 
 _MOST_LINES = 8
@@ -45,12 +47,9 @@ def standing(sweep: Sweep) -> str:
 def remarks(sweep: Sweep, most: int) -> list[Finding]:
     """Why variants did not finish, their warnings, and the notes: at most so many of each."""
     kinds = (
-        [
-            warning("unfinished", f"Not finished: {text}")
-            for text in gathered(sweep, lambda v: [v.message] * bool(v.message))
-        ],
-        [warning("variants", text) for text in gathered(sweep, lambda variant: variant.warnings)],
-        [note(text) for text in (*sweep.record.notes, *gathered(sweep, lambda variant: variant.notes))],
+        [warning("unfinished", "Not finished: " + each.headline) for each in gathered(sweep, unfinished)],
+        gathered(sweep, lambda variant: variant.remarked("warning")),
+        [*map(note, sweep.record.notes), *gathered(sweep, lambda variant: variant.remarked("note"))],
     )
     more = (
         [note(f"{left:,} more remarks are left out; see sweep.csv")]
@@ -60,19 +59,25 @@ def remarks(sweep: Sweep, most: int) -> list[Finding]:
     return [remark for kind in kinds for remark in kind[:most]] + more
 
 
-def gathered(sweep: Sweep, read: Callable[[Variant], Sequence[str]]) -> list[str]:
+def unfinished(variant: Variant) -> list[Finding]:
+    """Why the variant did not finish, if there is a reason."""
+    return [Finding("unfinished", variant.reason, tone="warning")] if variant.reason else []
+
+
+def gathered(sweep: Sweep, read: Callable[[Variant], Sequence[Finding]]) -> list[Finding]:
     """The variants' warnings or notes. Those that differ in their numbers alone are given once."""
-    kinds: dict[str, list[tuple[Variant, str]]] = defaultdict(list)
+    kinds: dict[str, list[tuple[Variant, Finding]]] = defaultdict(list)
     for variant in sweep.variants:
-        for text in read(variant):
-            kinds[re.sub(r"\d[\d.,]*(e[-+]?\d+)?", "#", text)].append((variant, text))
+        for remark in read(variant):
+            kinds[re.sub(r"\d[\d.,]*(e[-+]?\d+)?", "#", str(remark.headline))].append((variant, remark))
     found = []
-    for (first, text), *rest in kinds.values():
-        if len(rest) + 1 == len(sweep.variants) and all(other == text for _, other in rest):
-            found.append(text)
+    for (first, remark), *rest in kinds.values():
+        text = str(remark.headline)
+        if len(rest) + 1 == len(sweep.variants) and all(str(other.headline) == text for _, other in rest):
+            found.append(remark)
         else:
             more = f" and, likewise, {len(rest):,} more" if rest else ""
-            found.append(f"{sweep.label(first)}{more}: {text}")
+            found.append(replace(remark, headline=sweep.values(first) + f"{more}: " + remark.headline))
     return found
 
 
@@ -91,10 +96,11 @@ def _safety(sweep: Sweep) -> Iterator[Finding]:
             alike[words].append(line)
     groups = sorted(alike.items(), key=lambda group: all(word != "unsafe" for _, word in group[0]))
     for _, group in groups[:_MOST_LINES]:
-        names = listed([line.name for line in group], 4) if len(group) == 1 else _several(group)
-        for text in _safety_along(sweep, group):
-            headline = f"With {names}, the {text}" if names else f"The {text}"
-            yield Finding("verdict", headline, tone="bad" if CLAIMS["unsafe"] in text else "plain")
+        names = group[0].name if len(group) == 1 else _several(group)
+        start = "With " + names + ", the " if names else "The "
+        for word, text in _safety_along(sweep, group):
+            yield Finding("verdict", start + text, tone="bad" if word == "unsafe" else "plain")
+        yield from (Finding("verdict", start + text) for text in _crossing(sweep, group))
     if len(groups) > _MOST_LINES:
         yield Finding(
             "verdict", f"{len(groups) - _MOST_LINES} further patterns of verdicts are in the table."
@@ -105,11 +111,11 @@ def _safety(sweep: Sweep) -> Iterator[Finding]:
         )
 
 
-def _several(group: Sequence[Line]) -> str:
-    return listed([f"({line.name})" if "," in line.name else line.name for line in group], 4)
+def _several(group: Sequence[Line]) -> Words:
+    return listed([enclosed(line.name) for line in group], 4)
 
 
-def _safety_along(sweep: Sweep, group: Sequence[Line]) -> Iterator[str]:
+def _safety_along(sweep: Sweep, group: Sequence[Line]) -> Iterator[tuple[str, Words]]:
     main = main_axis(sweep)
     axis = sweep.axes[main]
     judged = [(v.choice[main], verdict) for line in group for v in line.variants if (verdict := _verdict(v))]
@@ -119,28 +125,34 @@ def _safety_along(sweep: Sweep, group: Sequence[Line]) -> Iterator[str]:
     for word, claim in CLAIMS.items():
         if not (some := [(index, verdict) for index, verdict in judged if verdict.word == word]):
             continue
-        where = f"{axis.key} = {stretches(axis, order, (index for index, _ in some))}"
-        if (
-            (count := len({index for index, _ in some})) > 2
-            and " to " in where
-            and len(order) < len(axis.labels)
-        ):
+        indices = {index for index, _ in some}
+        where, count = f"{axis.key} = " + stretches(axis, order, indices), len(indices)
+        if len(order) < len(axis.labels) and any(len(run) > 1 for run in runs(axis, order, indices)):
             where += f" (checked at {count} values)"
         causes = listed(list(dict.fromkeys(verdict.cause for _, verdict in some)))
         if word == "open":
-            yield f"hand calculation {claim} for {where}: {causes}."
+            yield (
+                word,
+                Phrase(
+                    "hand calculation {claim} for {where}: {causes}.", claim=claim, where=where, causes=causes
+                ),
+            )
             continue
         shares = sorted((100 * (verdict.ratio or 0), index, verdict.at_least) for index, verdict in some)
         (low, weakest, at_least), high = shares[0], shares[-1][0]
         carries = f"{low:.1f} %" if at_least or high - low < 0.1 else f"{low:.1f} to {high:.1f} %"
-        text = f"the beam carries {'at least ' * at_least}{carries} of Fpl"
+        text: Words = f"the beam carries {'at least ' if at_least else ''}{carries} of Fpl"
         if word != "safe":
-            text += f", the least at {axis.text(weakest)}" * (count > 1) + f"; the cause is {causes}"
-        yield f"hand calculation {claim} for {where}: {text}."
-    yield from _crossing(sweep, group)
+            if count > 1:
+                text += ", the least at " + axis.words(weakest)
+            text += f"; the cause is {causes}"
+        yield (
+            word,
+            Phrase("hand calculation {claim} for {where}: {text}.", claim=claim, where=where, text=text),
+        )
 
 
-def _crossing(sweep: Sweep, group: Sequence[Line]) -> Iterator[str]:
+def _crossing(sweep: Sweep, group: Sequence[Line]) -> Iterator[Words]:
     """Where a straight line between two variants puts the ratio at 1, if they are close enough for that."""
     main, places = main_axis(sweep), []
     axis = sweep.axes[main]
@@ -159,22 +171,30 @@ def _crossing(sweep: Sweep, group: Sequence[Line]) -> Iterator[str]:
             return
         places += crossings
     if places:
-        near = " to ".join(dict.fromkeys(f"{float(f'{x:.2g}'):g}" for x in (min(places), max(places))))
-        value = f"{near} {axis.shown_unit}".rstrip()
-        yield f"beam passes Fpl near {axis.key} = {value}, on a straight line between two variants."
+        low, high = (float(f"{x:.2g}") for x in (min(places), max(places)))
+        value = axis.quantity(high) if low == high else axis.quantity(low).bare + " to " + axis.quantity(high)
+        yield Phrase(
+            "beam passes Fpl near {key} = {value}, on a straight line between two variants.",
+            key=axis.key,
+            value=value,
+        )
 
 
-def _which(sweep: Sweep, chosen: Sequence[Variant]) -> str:
+def _which(sweep: Sweep, chosen: Sequence[Variant]) -> Words:
     """The variants as a stretch of the only line, or else by their count and an example."""
     if len(all_lines := lines(sweep)) > 1:
-        first = sweep.label(chosen[0])
-        return first if len(chosen) == 1 else f"{len(chosen):,} variants, such as {first}"
+        first = sweep.values(chosen[0])
+        return (
+            first
+            if len(chosen) == 1
+            else Phrase("{chosen:,} variants, such as {first}", chosen=len(chosen), first=first)
+        )
     main = main_axis(sweep)
     order, indices = ([v.choice[main] for v in some] for some in (all_lines[0].variants, chosen))
-    return f"{sweep.axes[main].key} = {stretches(sweep.axes[main], order, indices)}"
+    return f"{sweep.axes[main].key} = " + stretches(sweep.axes[main], order, indices)
 
 
-def _without_the_solid(sweep: Sweep) -> Iterator[str]:
+def _without_the_solid(sweep: Sweep) -> Iterator[Words]:
     shear = [
         (variant, outcome.hand.F_pl / outcome.hand.F_shear if outcome.hand.F_shear else math.inf)
         for variant in sweep.variants
@@ -184,8 +204,11 @@ def _without_the_solid(sweep: Sweep) -> Iterator[str]:
         return
     if doubtful := [variant for variant, share in shear if share > 0.5 and not _verdict(variant)]:
         yield (
-            f"The hand calculation may be unsafe for {_which(sweep, doubtful)}: at Fpl the shear force is "
-            "over half of Vpl. Run the solid there."
+            Phrase(
+                "The hand calculation may be unsafe for {which}: at Fpl the shear force is over half of "
+                "Vpl. Run the solid there.",
+                which=_which(sweep, doubtful),
+            )
         )
     some = "" if len(shear) == len(sweep.variants) else f" in {len(shear):,} of the variants"
     yield (
@@ -194,57 +217,75 @@ def _without_the_solid(sweep: Sweep) -> Iterator[str]:
     )
 
 
-def _past_the_peak(sweep: Sweep) -> Iterator[str]:
+def _past_the_peak(sweep: Sweep) -> Iterator[Words]:
     ends, modes = (
         {v: end for v in sweep.variants if v.outcome and (end := v.outcome.failure)},
         defaultdict(list),
     )
     for variant, end in ends.items():
-        if end.peak_passed or end.mode.endswith("buckling"):
+        if end.gave_way:
             modes[end.mode].append(variant)
     for mode, variants in modes.items():
-        yield f"The beam passes its peak ({mode}) for {_which(sweep, variants)}."
+        yield Phrase(
+            "The beam passes its peak ({mode}) for {which}.", mode=mode, which=_which(sweep, variants)
+        )
     known = {v: end.rotation_capacity for v, end in ends.items() if not end.rotation_capacity_is_lower_bound}
-    yield from _range(sweep, "The rotation capacity", known, "{:.1f}")
+    yield from _range(sweep, "The rotation capacity", known, "{:.1f}".format)
 
 
-def _gain(sweep: Sweep) -> Iterator[str]:
+def _gain(sweep: Sweep) -> Iterator[Words]:
     """A safe F_pl says nothing of the moment that hardening promises, so that gets its own verdict."""
     gains = [(v, gain) for v in sweep.variants if v.outcome and (gain := v.outcome.gain)]
     short = [v for v, gain in gains if gain.peak_passed and gain.share is not None and gain.share < 1]
     if short:
         yield (
-            f"The section's moment at the strain limit is not reached for {_which(sweep, short)}: the "
-            "beam's moment peaks below it."
+            Phrase(
+                "The section's moment at the strain limit is not reached for {which}: the beam's moment "
+                "peaks below it.",
+                which=_which(sweep, short),
+            )
         )
     shares = {v: max(gain.share, 0) for v, gain in gains if gain.peak_passed and gain.share is not None}
-    yield from _range(sweep, "Where the moment has peaked, its share of the section's gain", shares, "{:.0%}")
-    yield from _range(sweep, "The largest moment over Mpl", {v: gain.ratio for v, gain in gains}, "{:.3f}")
+    yield from _range(
+        sweep,
+        "Where the moment has peaked, its share of the section's gain",
+        shares,
+        lambda share: f"{100 * share:.0f} %",
+    )
+    yield from _range(
+        sweep, "The largest moment over Mpl", {v: gain.ratio for v, gain in gains}, "{:.3f}".format
+    )
 
 
-def _trends(sweep: Sweep) -> Iterator[str]:
+def _trends(sweep: Sweep) -> Iterator[Words]:
     model, solved = next(iter(sweep.models), "hand"), {v: v.outcome for v in sweep.variants if v.outcome}
     whose, figures = (
         f"The {NAMES[model]}'s",
         {v: o.models[model] for v, o in solved.items() if model in o.models},
     )
-    plastic = {v: load / 1e3 for v, each in figures.items() if (load := each.loads.plastic_load)}
-    yield from _range(sweep, f"{whose} plastic load", plastic, "{:.4g} kN")
+    force, length = partial(Quantity, unit="kN", rounding=".4g"), partial(Quantity, unit="mm", rounding=".3g")
+    plastic = {v: load for v, each in figures.items() if (load := each.loads.plastic_load)}
+    yield from _range(sweep, f"{whose} plastic load", plastic, force)
     if any(outcome.control == "force" for outcome in sweep.outcomes):
         yield from _range(
-            sweep, f"{whose} last deflection", {v: f.deflection for v, f in figures.items()}, "{:.3g} mm"
+            sweep, f"{whose} last deflection", {v: f.deflection for v, f in figures.items()}, length
         )
     elif model != "hand":
-        peaks = {v: each.loads.peak_load / 1e3 for v, each in figures.items()}
-        yield from _range(sweep, f"{whose} largest force", peaks, "{:.4g} kN")
+        peaks = {v: each.loads.peak_load for v, each in figures.items()}
+        yield from _range(sweep, f"{whose} largest force", peaks, force)
     limits = {outcome.strain_limit for outcome in sweep.outcomes}
     strain = f"{100 * limits.pop():g} % edge strain" if len(limits) == 1 else "the strain limit"
     subject = f"The gain of the section's moment over Mpl at {strain}, which no code allows for,"
-    yield from _range(sweep, subject, {v: o.hardening_gain for v, o in solved.items()}, "{:z.1%}")
+    yield from _range(
+        sweep, subject, {v: o.hardening_gain for v, o in solved.items()}, lambda gain: f"{100 * gain:z.1f} %"
+    )
     if short := [v for v in figures if v not in plastic and _lacks_travel(solved[v])]:
         yield (
-            f"The plastic load is missing for {_which(sweep, short)}: the case's travel does not suit that "
-            "beam. Without one (--set load.travel=) the travel follows the geometry."
+            Phrase(
+                "The plastic load is missing for {which}: the case's travel does not suit that beam. "
+                "Without one (--set load.travel=) the travel follows the geometry.",
+                which=_which(sweep, short),
+            )
         )
 
 
@@ -257,17 +298,32 @@ def _lacks_travel(outcome: Outcome) -> bool:
     )
 
 
-def _range(sweep: Sweep, subject: str, values: Mapping[Variant, float | None], form: str) -> list[str]:
+def _range(
+    sweep: Sweep, subject: str, values: Mapping[Variant, float | None], form: Callable[[float], Words]
+) -> list[Words]:
     """From where to where a figure runs, if it changes at all."""
     known = [(value, variant) for variant, value in values.items() if value is not None]
     if not known:
         return []
     ends = min(known, key=lambda pair: pair[0]), max(known, key=lambda pair: pair[0])
-    (low, at_low), (high, at_high) = ((form.format(x).replace("%", " %"), sweep.label(v)) for x, v in ends)
-    return [] if low == high else [f"{subject} runs from {low} ({at_low}) to {high} ({at_high})."]
+    (low, at_low), (high, at_high) = ((form(x), sweep.values(v)) for x, v in ends)
+    return (
+        []
+        if str(low) == str(high)
+        else [
+            Phrase(
+                "{subject} runs from {low} ({at_low}) to {high} ({at_high}).",
+                subject=subject,
+                low=low,
+                at_low=at_low,
+                high=high,
+                at_high=at_high,
+            )
+        ]
+    )
 
 
-def _of_the_mesh(study: Convergence | None) -> Iterator[str]:
+def _of_the_mesh(study: Convergence | None) -> Iterator[Words]:
     if study is None:
         yield "There is no error estimate: it takes three different meshes that follow the whole load path."
         return
@@ -281,7 +337,9 @@ def _of_the_mesh(study: Convergence | None) -> Iterator[str]:
         if usual is not finest:
             text += f" and {error_percent(worst.error(-1))} at refine = {finest.refine:g}"
         change = error_percent(abs(worst.values[-1] - worst.values[-2]) / worst.scale)
-        text += f" ({worst.where})" * bool(worst.where) + f", where the two finest meshes differ by {change}."
+        if worst.where:
+            text += f" ({worst.where})"
+        text += f", where the two finest meshes differ by {change}."
         if not all(figure.reliable for figure in figures):
             text += " Some values do not converge yet, so the error may be larger."
         yield f"{quantity[0].upper()}{quantity[1:]}: {text}"

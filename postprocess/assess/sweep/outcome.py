@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from fem.messages.finding import Finding, Remarked
+from fem.messages.phrase import Words
 from meshes.arrays import Floats
 from postprocess.assess.capacity import Capacity
 from postprocess.assess.run.assessment import Assessment
@@ -10,7 +12,9 @@ from postprocess.assess.run.failure import Failure
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.gain import Gain
 from postprocess.assess.run.verdict import Verdict
+from postprocess.store.migration import upgraded_solved
 from postprocess.store.record import BucklingLoad, HandValues, MeshSize, Status, StoredScreening, adapter
+from postprocess.store.sweep_folder import FORMAT
 
 Series = tuple[float | None, ...]
 
@@ -39,14 +43,14 @@ class ModelFigures:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class Outcome(Remarked):
     """`models` has those with at least one step, the leading one first.
 
     `hardening_gain` is M/M_pl − 1 of the section alone at an edge strain of `strain_limit`.
     """
 
     status: Status
-    message: str
+    message: Words
     control: str
     law: str
     large_deformation: bool
@@ -60,8 +64,7 @@ class Outcome:
     gain: Gain | None
     buckling: tuple[BucklingLoad, ...]
     mesh: MeshSize | None
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    remarks: tuple[Finding, ...]
     screening: StoredScreening = None
     mesh_error: float | None = None
 
@@ -88,22 +91,22 @@ class Solved:
         return adapter(Solved).dump_json(self, warnings=False).decode()
 
     @staticmethod
-    def from_json(text: str) -> "Solved | None":
+    def from_json(text: str, version: int = FORMAT) -> "Solved | None":
         """None for a file that is missing, cut off or changed beyond reading."""
         try:
-            return adapter(Solved).validate_json(text)
-        except ValueError:
+            return adapter(Solved).validate_json(upgraded_solved(text, version))
+        except (ValueError, TypeError, KeyError):
             return None
 
 
 def condense(assessment: Assessment, hardening_gain: float | None) -> Solved:
     """All that a study reports of a result."""
-    run, warnings = assessment.run, tuple(str(warning.headline) for warning in assessment.warnings)
+    run, warnings = assessment.run, assessment.warnings
     record, inputs, imperfection = run.record, run.inputs, run.inputs.options.imperfection
     traces = {model: _trace(run, model) for model in run.capacities}
     outcome = Outcome(
         status=run.status,
-        message="" if run.complete else warnings[0],
+        message="" if run.complete else warnings[0].headline,
         control=inputs.path.control,
         law=inputs.material.law.name,
         large_deformation=inputs.options.large_deformation,
@@ -117,8 +120,7 @@ def condense(assessment: Assessment, hardening_gain: float | None) -> Solved:
         gain=run.gain,
         buckling=record.buckling,
         mesh=record.mesh,
-        warnings=warnings[0 if run.complete else 1 :],
-        notes=record.notes,
+        remarks=(*warnings[0 if run.complete else 1 :], *record.remarked("note")),
         screening=record.screening,
         mesh_error=record.mesh_error,
     )

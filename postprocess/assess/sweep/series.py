@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from fem.messages.phrase import listed
+from fem.messages.phrase import Words, joined, listed
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.store.sweep_record import Axis
 
@@ -18,7 +18,7 @@ _Item = TypeVar("_Item")
 class Line:
     """The variants that differ in the main key alone, in its order. `name` has the values of the others."""
 
-    name: str
+    name: Words
     variants: tuple[Variant, ...]
 
 
@@ -38,7 +38,7 @@ def lines(sweep: Sweep) -> list[Line]:
     others = [i for i, axis in enumerate(sweep.axes) if i != main and len(axis.labels) > 1]
     groups = defaultdict(list)
     for variant in sweep.variants:
-        groups[", ".join(_named(sweep.axes[i], variant.choice[i]) for i in others)].append(variant)
+        groups[joined(", ", (_named(sweep.axes[i], variant.choice[i]) for i in others))].append(variant)
     along = sweep.axes[main].shown_number
     return [
         Line(name, tuple(sorted(group, key=lambda variant: along(variant.choice[main]))))
@@ -46,23 +46,37 @@ def lines(sweep: Sweep) -> list[Line]:
     ]
 
 
-def _named(axis: Axis, index: int) -> str:
+def _named(axis: Axis, index: int) -> Words:
     """A word speaks for itself; a number, a list or a switch needs its key."""
     text = axis.text(index)
     plain = axis.numbers is None and text[:1].isalpha() and text not in ("true", "false", "none", "all")
-    return text if plain else f"{axis.key} = {text}"
+    return text if plain else f"{axis.key} = " + axis.words(index)
 
 
-def stretches(axis: Axis, order: Sequence[int], chosen: Iterable[int]) -> str:
+def stretches(axis: Axis, order: Sequence[int], chosen: Iterable[int]) -> Words:
     """Some values of an axis in words, as in "500 to 800 mm and 3000 mm". `order` lists all that count."""
-    wanted, parts = set(chosen), []
+    parts: list[Words] = []
+    for run in runs(axis, order, chosen):
+        last = axis.words(run[-1])
+        parts.append(axis.words(run[0], with_unit=False) + " to " + last if len(run) > 1 else enclosed(last))
+    return listed(parts, 8)
+
+
+def runs(axis: Axis, order: Sequence[int], chosen: Iterable[int]) -> list[list[int]]:
+    """The chosen values one by one, or together where three or more follow each other on a scale."""
+    wanted, found = set(chosen), []
     for inside, group in itertools.groupby(order, key=lambda index: index in wanted):
         run = list(group)
         if inside and len(run) > 2 and (axis.numbers or profile_sizes(axis)):
-            parts.append(f"{axis.text(run[0], with_unit=False)} to {axis.text(run[-1])}")
+            found.append(run)
         elif inside:
-            parts += [f"({text})" if "," in text else text for text in map(axis.text, run)]
-    return listed(parts, 8)
+            found += [[index] for index in run]
+    return found
+
+
+def enclosed(item: Words) -> Words:
+    """In brackets, if it has a comma that a list would make ambiguous."""
+    return "(" + item + ")" if "," in str(item) else item
 
 
 def profile_sizes(axis: Axis) -> list[tuple[str, int]]:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from fem.messages.phrase import sentence
+from fem.messages.finding import Finding, Remarked
+from fem.messages.phrase import Words, joined
 from fem.messages.units import Units
 from postprocess.assess.run.figures import NAMES
 from postprocess.assess.sweep.outcome import Outcome, Solved, Trace
 from postprocess.store.folder import Store
+from postprocess.store.migration import upgraded_entry
 from postprocess.store.record import adapter
 from postprocess.store.sweep_folder import (
     INDEX_FILE,
@@ -22,18 +24,22 @@ from postprocess.store.sweep_record import Axis, Entry, SweepRecord, VariantStat
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Variant:
+class Variant(Remarked):
     """`choice` is its position on each axis. Only a complete or a stopped variant has an `outcome`."""
 
     number: int
     choice: tuple[int, ...]
     status: VariantStatus
-    message: str = ""
+    reason: Words = ""
     outcome: Outcome | None = None
     fingerprint: str = ""
-    warnings: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Finding, ...] = ()
     reused: bool = False
+
+    @property
+    def message(self) -> str:
+        """Why it did not finish."""
+        return str(self.reason)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,8 +90,8 @@ class Sweep:
     def variants(self) -> tuple[Variant, ...]:
         entries = {}
         for line in read_file(self.store, INDEX_FILE).split("\n"):
-            with contextlib.suppress(ValueError):  # the last line may have been cut off
-                entry = adapter(Entry).validate_json(line)
+            with contextlib.suppress(ValueError, TypeError, KeyError):  # the last line may have been cut off
+                entry = adapter(Entry).validate_json(upgraded_entry(line, self.record.format))
                 entries[entry.number] = entry
         choices = itertools.product(*(range(len(axis.labels)) for axis in self.axes))
         return tuple(self._variant(n, choice, entries.get(n)) for n, choice in enumerate(choices, start=1))
@@ -102,15 +108,26 @@ class Sweep:
 
     def label(self, variant: Variant) -> str:
         """The variant's values, as in "beam.span = 500 mm"."""
-        return ", ".join(f"{a.key} = {a.text(i)}" for a, i in zip(self.axes, variant.choice, strict=True))
+        return str(self.values(variant))
+
+    def values(self, variant: Variant) -> Words:
+        """The `label`, for a reader of any units."""
+        choices = zip(self.axes, variant.choice, strict=True)
+        return joined(", ", (f"{axis.key} = " + axis.words(index) for axis, index in choices))
 
     def _solved(self, fingerprint: str) -> Solved | None:
-        return Solved.from_json(read_file(self.store, solved_file(fingerprint)))
+        return Solved.from_json(read_file(self.store, solved_file(fingerprint)), self.record.format)
 
     def _variant(self, number: int, choice: tuple[int, ...], entry: Entry | None) -> Variant:
         if entry and entry.trouble:
             return Variant(
-                number, choice, entry.trouble, entry.message, None, entry.fingerprint, entry.warnings
+                number,
+                choice,
+                entry.trouble,
+                entry.message,
+                None,
+                entry.fingerprint,
+                entry.remarked("warning"),
             )
         if entry is None or (solved := self._solved(entry.fingerprint)) is None:
             return Variant(number, choice, "pending")
@@ -122,7 +139,6 @@ class Sweep:
             outcome.message,
             outcome,
             entry.fingerprint,
-            warnings=(*map(sentence, entry.warnings), *outcome.warnings),
-            notes=(*map(sentence, entry.notes), *outcome.notes),
+            remarks=(*entry.remarks, *outcome.remarks),
             reused=entry.reused,
         )

@@ -65,7 +65,7 @@ def input_entries(run: Figures) -> Iterator[Entry]:
     yield "Supports", joined("; ", map(_support, inputs.problem.supports))
     yield "Loads", _loads(inputs)
     yield path_entry(inputs)
-    if flaws := list(inputs.options.imperfection.described(lambda length: str(given(length)))):
+    if flaws := list(inputs.options.imperfection.described(given)):
         yield "Imperfections", joined("; ", flaws)
     yield from hand_entries(run)
 

@@ -9,7 +9,6 @@ from fem.messages.finding import Finding, note, warning
 from meshes.meshing.hexahedra import HexMesh
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.screening import limits, screened
-from postprocess.assess.run.warnings import stored_warning
 from postprocess.present.blocks import Block, Entries, Heading, Paragraph, under
 from postprocess.present.pages import write_page
 from postprocess.present.run import description, elevation, tables
@@ -88,7 +87,7 @@ def _remarks(run: Figures) -> list[Finding]:
     ]
     if run.hand.F_pl and not run.hand.F_el:
         found.append(warning("constant-loads", "The constant loads alone yield the beam, so Fel is 0."))
-    found += [*map(stored_warning, record.warnings), *map(note, record.notes)]
+    found += record.remarks
     return sorted(dict.fromkeys(found), key=lambda remark: remark.tone == "note")
 
 

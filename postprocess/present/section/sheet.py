@@ -19,7 +19,7 @@ from postprocess.present.pages import write_page
 from postprocess.present.parts import constants, dimensions, section_name
 from postprocess.present.section import sheet_lines, sheet_plots
 from postprocess.present.section.member_lines import member_lines
-from postprocess.present.section.tables import exact, properties, remarks, secant_tables
+from postprocess.present.section.tables import exact, properties, secant_tables
 
 _SHOWN_ITERATIONS = 12
 
@@ -65,7 +65,7 @@ def _opening(analysis: SectionAnalysis) -> Iterator[Block]:
                 gain=against(analysis.M_edge, analysis.M_pl),
             )
         )
-    yield from remarks(analysis)
+    yield from analysis.remarks
     text: Words = (
         f"Numbers are put in as {'N, mm and MPa' if analysis.system == 'SI' else 'kip, in and ksi'}. v is "
         "the distance from the centroid, positive towards the side that the moment stretches. Plane "

@@ -2,19 +2,13 @@
 
 from collections.abc import Iterator
 
-from fem.messages.finding import Finding, note
 from fem.messages.phrase import Phrase, Quantity, Words
-from postprocess.assess.run.warnings import stored_warning
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Amount, Block, Paragraph, Row, tabulate, with_unit
 
 
 def exact(value: float | None, unit: str = "", count: int = 5) -> Amount:
     return Amount(value, unit, None, count=count)
-
-
-def remarks(analysis: SectionAnalysis) -> list[Finding]:
-    return [*map(stored_warning, analysis.warnings), *map(note, analysis.notes)]
 
 
 def properties(analysis: SectionAnalysis) -> Iterator[Block]:

@@ -225,7 +225,7 @@ def curves(sweep: Sweep) -> Iterator[Plot]:
         fig = figure(3.5)
         plain, relative = fig.subplots(1, 2)
         for variant, colour in zip(drawn, colours, strict=False):
-            label = plot_label(sweep.units.text(axis.text(variant.choice[main])), 24)
+            label = plot_label(sweep.units.text(axis.words(variant.choice[main])), 24)
             model = _draw_curve(sweep, variant, plain, relative, color=colour, label=label)
         plain.set_title(sweep.units.text(with_unit("Force", "kN")))
         scale_ticks(plain.yaxis, "kN", sweep.units)

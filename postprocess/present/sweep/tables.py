@@ -14,7 +14,7 @@ def variant_tables(sweep: Sweep, variants: Sequence[Variant]) -> list[Table]:
     """The main figures; then the peak and the moment of the solids that ran with buckling in view."""
 
     def values(variant: Variant) -> Row:
-        cells = {axis.key: axis.text(i) for axis, i in zip(sweep.axes, variant.choice, strict=True)}
+        cells = {axis.key: axis.words(i) for axis, i in zip(sweep.axes, variant.choice, strict=True)}
         return {key: cell[:60] if isinstance(cell, str) else cell for key, cell in cells.items()}
 
     def of_some(read: Callable[[Outcome], Row], caption: str) -> list[Table]:

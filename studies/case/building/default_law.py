@@ -1,6 +1,7 @@
 """The law of a steel that is given by its grade or its strengths alone follows from the forming."""
 
 from fem.materials.grades import corner_strength
+from fem.messages.phrase import Words
 from meshes.errors import InputError
 from meshes.geometry.forming import Forming
 from meshes.geometry.shapes import HollowRectangle, Shape
@@ -9,7 +10,7 @@ from studies.case.tables.varying_steel import CornersTable
 
 
 def with_default_law(
-    steel: SteelTable, tables: CaseTables, shape: Shape, forming: Forming, notes: list[str]
+    steel: SteelTable, tables: CaseTables, shape: Shape, forming: Forming, notes: list[Words]
 ) -> SteelTable:
     """Hot steel has a yield plateau. Cold forming uses it up, and strengthens the corners of a box.
 

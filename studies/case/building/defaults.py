@@ -4,6 +4,7 @@ import math
 from typing import Literal, TypeVar
 
 from fem.beam.hand import BeamSection, HandCalculation, mechanism
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import Problem
 from meshes.geometry.shapes import Shape
 from postprocess.assess.capacity import PLASTIC_TRAVEL
@@ -19,7 +20,7 @@ _Keys = TypeVar("_Keys", bound=DeviceKeys)
 
 def suited_device(
     table: _Keys, shape: Shape, span: float, pressed: bool = True
-) -> tuple[_Keys, tuple[str, ...]]:
+) -> tuple[_Keys, tuple[Words, ...]]:
     """The table with its device and that device's size, and a note on what was chosen.
 
     The usual punch gives way to a strip on a section that is smaller than it or has no steel on top at
@@ -45,13 +46,21 @@ def suited_device(
         _USUAL[device], span / (10 if device == "roller" else 5), size if device == "punch" else size / 2
     )
     tool = (
-        f"flat round punch of {length:g} mm diameter"
+        Phrase("flat round punch of {length} diameter", length=Quantity(length, "mm"))
         if device == "punch"
-        else f"flat strip {length:g} mm wide"
+        else Phrase("flat strip {length} wide", length=Quantity(length, "mm"))
     )
     if device == "roller" or shape.is_round:
-        tool = f"roller of {length:g} mm radius" if device == "roller" else f"saddle {length:g} mm long"
-    note = f"A point load enters the solid through a {tool}, as no {table.size_key} is given."
+        tool = (
+            Phrase("roller of {length} radius", length=Quantity(length, "mm"))
+            if device == "roller"
+            else Phrase("saddle {length} long", length=Quantity(length, "mm"))
+        )
+    note = Phrase(
+        "A point load enters the solid through a {tool}, as no {size_key} is given.",
+        tool=tool,
+        size_key=table.size_key,
+    )
     return table.model_copy(update={table.size_key: length}), (note,)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from fem.beam.hand import mechanism, resistance
 from fem.beam.statics import FORCE
 from fem.materials.material import Material
+from fem.messages.phrase import Words
 from fem.presets import Beam, Load, expand, stiffener_places
 from fem.problem import Action, LineLoad, Problem
 from meshes.geometry.shapes import Shape
@@ -39,8 +40,8 @@ class Layout:
     tables: CaseTables
     critical: float
     undisturbed: float
-    devices: tuple[str, ...]
-    notes: tuple[str, ...] = ()
+    devices: tuple[Words, ...]
+    notes: tuple[Words, ...] = ()
     beam: Beam | None = None
     load: Load | None = None
 
@@ -78,7 +79,7 @@ def lay_out(tables: CaseTables, shape: Shape, material: Material) -> Layout:
     )
     idle = beam.free_to_twist is False and shape.symmetric_in_y
     note = "beam.free_to_twist = false holds only a section that is not symmetric in y; this one stays free."
-    return replace(layout, problem=problem, notes=layout.notes + (note,) * idle)
+    return replace(layout, problem=problem, notes=(*layout.notes, note) if idle else layout.notes)
 
 
 def built(kind: type[_Built], table: Table, **instead: Any) -> _Built:
@@ -93,7 +94,7 @@ def _preset(tables: CaseTables, shape: Shape, material: Material) -> Layout:
     if beam_table is None or beam_table.span is None:
         fix = "add a [beam] table with the span, as in span = 1400, or list each [[support]] and [[load]]"
         raise Fault(("beam",) if beam_table is None else ("beam", "span"), f"missing; {fix}")
-    span, notes = beam_table.span, tuple[str, ...]()
+    span, notes = beam_table.span, tuple[Words, ...]()
     if beam_table.overhang is None and beam_table.support in ("simple", "continuous"):
         overhang = max(depth(shape), beam_table.bearing_length) / 2
         overhang += drawn_in(tables, span) if beam_table.roller_radius else 0.0
@@ -148,7 +149,7 @@ def _listed(tables: CaseTables, shape: Shape, material: Material) -> Layout:
         for x, side, support in ((first, -1, supports[0]), (last, 1, supports[-1]))
     )
     span = max(b - a for a, b in pairwise(sorted({first, last, *(support.x for support in supports)})))
-    loads, devices, free = [], dict[str, None](), beam.free_to_twist is not False
+    loads, devices, free = [], dict[Words, None](), beam.free_to_twist is not False
     for index, entry in enumerate(entries):
         if isinstance(entry, PointTable):
             pressed = entry.value >= 0 and entry.height is None and all(entry.x != s.x for s in supports)

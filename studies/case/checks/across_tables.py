@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fem.materials.material import Material
-from fem.messages.phrase import listed
+from fem.messages.finding import Finding, warning
+from fem.messages.phrase import Phrase, Quantity, listed
 from fem.problem import LoadPath, Problem
 from studies.case.reading.faults import Fault
 from studies.case.reading.overrides import Overridden
@@ -92,7 +93,7 @@ def _names_a_device(tables: CaseTables) -> bool:
     return bool({"device", "punch_diameter"} & getattr(tables.load, "model_fields_set", set()))
 
 
-def without_idle_keys(tables: CaseTables, overridden: Overridden) -> tuple[CaseTables, list[str]]:
+def without_idle_keys(tables: CaseTables, overridden: Overridden) -> tuple[CaseTables, list[Finding]]:
     """Take out the keys that have no effect, with a warning unless an override has just made them idle."""
     warnings = []
     for condition in _CONDITIONS:
@@ -106,28 +107,39 @@ def without_idle_keys(tables: CaseTables, overridden: Overridden) -> tuple[CaseT
         name, key = condition.key.split(".")
         if overridden.sets(name, key) or not overridden.sets(*condition.on.split(".")):
             cause = f'with {condition.on} = "{deciding}"' if condition.values else f"without {condition.on}"
-            warnings.append(f"{condition.key} has no effect {cause}.")
+            warnings.append(warning("idle-key", f"{condition.key} has no effect {cause}."))
         cleared = getattr(tables, name).model_copy(update={key: _value(tables, condition.key)[1]})
         tables = tables.model_copy(update={name: cleared})
     return tables, warnings
 
 
-def material_warnings(table: MaterialTable, material: Material, overridden: Overridden) -> Iterator[str]:
+def material_warnings(table: MaterialTable, material: Material, overridden: Overridden) -> Iterator[Finding]:
     """Constants that were changed in vain, and a yield strength that does not fit its law."""
     law, used = material.law.name, table.used_keys()
     whole_table = ("material",) in overridden.keys
     for key in sorted(LAW_CONSTANTS - used):
         changed = overridden.sets("material", key) and not whole_table
         if getattr(table, key) is not None and (changed or key == "eps_max"):
-            yield f"material.{key} has no effect on the {law} law."
+            yield warning("idle-key", f"material.{key} has no effect on the {law} law.")
     if (fy := material.nominal_fy) and law != "elastic" and "fu" not in used:
         if abs(fy / material.proof_stress - 1) > 0.2:
             yield (
-                f"material.fy = {fy:g} MPa serves the hand calculation only, and is far from the "
-                f"{material.proof_stress:.0f} MPa that the {law} law has as Rp0.2; check the constants."
+                warning(
+                    "nominal-fy",
+                    Phrase(
+                        "material.fy = {fy} serves the hand calculation only, and is far from the "
+                        "{proof_stress} that the {law} law has as Rp0.2; check the constants.",
+                        fy=Quantity(fy, "MPa"),
+                        proof_stress=Quantity(material.proof_stress, "MPa", ".0f"),
+                        law=law,
+                    ),
+                )
             )
         elif overridden.sets("material", "fy") and not whole_table:
-            yield f"material.fy changes the hand calculation only; the {law} law has constants of its own."
+            yield warning(
+                "nominal-fy",
+                f"material.fy changes the hand calculation only; the {law} law has constants of its own.",
+            )
 
 
 def spare_constants(
@@ -154,7 +166,7 @@ def given_keys(tables: CaseTables, keys: Sequence[str]) -> list[str]:
     found = []
     for name, _, key in (dotted.partition(".") for dotted in keys):
         table = getattr(tables, name) if name in tables.model_fields_set else None
-        entries: Any = table if isinstance(table, tuple) else [table] * (table is not None)
+        entries: Any = table if isinstance(table, tuple) else [] if table is None else [table]
         if any(
             not key
             or (
@@ -183,15 +195,18 @@ def model_notes(tables: CaseTables, models: tuple[str, ...]) -> Iterator[str]:
         yield f"The hand calculation takes only E, nu and fy from the {tables.material.law} law."
 
 
-def model_warnings(tables: CaseTables, models: tuple[str, ...]) -> Iterator[str]:
+def model_warnings(tables: CaseTables, models: tuple[str, ...]) -> Iterator[Finding]:
     """Keys that none of the chosen models can honour."""
     if "solid" not in models and (keys := [key for key in _SOLID_ONLY if _is_set(tables, key)]):
-        yield f"Only the solid model honours {', '.join(keys)}, and it is not run."
+        yield warning("idle-key", f"Only the solid model honours {', '.join(keys)}, and it is not run.")
     for key in ("imperfection.residual_stress", "analysis.large_deformation"):
         if models == ("hand",) and _is_set(tables, key):
-            yield f"The hand calculation leaves out {key}."
+            yield warning("idle-key", f"The hand calculation leaves out {key}.")
     if models == ("solid",) and not tables.analysis.shear_deformation:
-        yield "analysis.shear_deformation has no effect on the solid model, which always deforms in shear."
+        yield warning(
+            "idle-key",
+            "analysis.shear_deformation has no effect on the solid model, which always deforms in shear.",
+        )
 
 
 def check_path(path: LoadPath, problem: Problem, key: tuple[str, str]) -> None:

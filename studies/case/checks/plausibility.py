@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from fem.beam.hand import HandCalculation
+from fem.messages.finding import Finding, warning
 from fem.problem import Problem
 from meshes.geometry.shapes import Shape
 from studies.case.reading.faults import Fault, shown
@@ -28,6 +29,7 @@ def _bare(value: object) -> float | None:
 
 
 def _meant(value: float, unit: str, own: str) -> str:
+    """A message with this advice is about the number as it was written, so it is in SI for every reader."""
     return f'write "{value:g} {unit}" if that is meant, or "{value:g} {own}" to confirm it'
 
 
@@ -36,7 +38,7 @@ def _likely_unit(value: float, usual: float) -> str:
     return min(_IN_MPA, key=lambda unit: abs(math.log(value) + math.log(_IN_MPA[unit] / usual)))
 
 
-def check_material(table: MaterialTable, place: Key = ("material",), us: bool = False) -> list[str]:
+def check_material(table: MaterialTable, place: Key = ("material",), us: bool = False) -> list[Finding]:
     """Refuse constants that no metal has in MPa and plain strain; return warnings for unlikely ones.
 
     `us` is whether the case shows US units elsewhere.
@@ -53,14 +55,19 @@ def check_material(table: MaterialTable, place: Key = ("material",), us: bool = 
             )
         if E < 32e3:
             warnings.append(
-                f"{_table(place)}.E = {E:g} MPa is far too soft for steel; {_meant(E, tens, 'MPa')}."
+                warning(
+                    "unit",
+                    f"{_table(place)}.E = {E:g} MPa is far too soft for steel; {_meant(E, tens, 'MPa')}.",
+                )
             )
     for key in _STRENGTHS:
         if value := _bare(getattr(table, key)):
             _check_strength((*place, key), value)
             if value < 65 and key != "sigma0" and key in table.used_keys():
                 meant = _meant(value, tens, "MPa")
-                warnings.append(f"{_table(place)}.{key} = {value:g} MPa is very low for steel; {meant}.")
+                warnings.append(
+                    warning("unit", f"{_table(place)}.{key} = {value:g} MPa is very low for steel; {meant}.")
+                )
     for key in ("eps_sh", "eps_u", "eps_max"):
         _check_strain((*place, key), getattr(table, key), 1.0)
     return warnings + list(_check_table(table, place))
@@ -85,7 +92,7 @@ def _check_strain(key: Key, value: object, largest: float) -> None:
         )
 
 
-def _check_table(table: MaterialTable, place: Key) -> Iterator[str]:
+def _check_table(table: MaterialTable, place: Key) -> Iterator[Finding]:
     points = [point for point in table.points or () if point != (0, 0)]
     if not points:
         return
@@ -97,8 +104,11 @@ def _check_table(table: MaterialTable, place: Key) -> Iterator[str]:
         _check_strength((*place, "points"), stress)
     if _bare(first_strain) and table.strain != "plastic" and first_strain * table.E > 50 * first_stress > 0:
         yield (
-            f"{_table(place)}.points starts at a strain of {first_strain:g}, far beyond yield at "
-            f"{first_stress / table.E:.3g}; if the strains are in per cent, divide them by 100."
+            warning(
+                "unit",
+                f"{_table(place)}.points starts at a strain of {first_strain:g}, far beyond yield at "
+                f"{first_stress / table.E:.3g}; if the strains are in per cent, divide them by 100.",
+            )
         )
 
 
@@ -120,12 +130,14 @@ def shows_us_units(tables: CaseTables) -> bool:
     return tables.output.units == "US" or any(re.search(r"in|ft|['\"′″]", text) for text in texts)
 
 
-def check_inches(tables: CaseTables, shape: Shape) -> Iterator[str]:
+def check_inches(tables: CaseTables, shape: Shape) -> Iterator[Finding]:
     """Warn of a small section without units in a case whose other numbers point to inches."""
     E, size = _bare(tables.material.E) or 0.0, depth(shape)
     bare = tables.section.profile is None and not _has_units([value for _, value in tables.section])
     if bare and size < 50 and (shows_us_units(tables) or 25e3 < E < 32e3):
-        yield f"Bare numbers are in mm, so the section is {size:g} mm deep; {_meant(size, 'in', 'mm')}."
+        yield warning(
+            "unit", f"Bare numbers are in mm, so the section is {size:g} mm deep; {_meant(size, 'in', 'mm')}."
+        )
 
 
 def _has_units(value: object) -> bool:
@@ -162,7 +174,7 @@ def _loads_and_supports(tables: CaseTables) -> Iterator[tuple[Key, Table]]:
         yield ("load",), tables.load
 
 
-def check_loads(tables: CaseTables, problem: Problem, hand: HandCalculation) -> Iterator[str]:
+def check_loads(tables: CaseTables, problem: Problem, hand: HandCalculation) -> Iterator[Finding]:
     """Warn of places, loads and springs that are next to nothing for this beam."""
     span, stiffness = problem.span, abs(hand.stiffness)
     least_force = hand.M_el / span / 300
@@ -180,10 +192,12 @@ def check_loads(tables: CaseTables, problem: Problem, hand: HandCalculation) -> 
             if (value := _bare(getattr(table, key, None))) and abs(value) < least < math.inf:
                 key = type(table).model_fields[key].alias or key
                 what = "next to midspan, from which x is counted" if key == "position" else "next to nothing"
-                yield f"{name}.{key} = {value:g} {own} is {what}; {_meant(value, unit, own)}."
+                yield warning(
+                    "unit", f"{name}.{key} = {value:g} {own} is {what}; {_meant(value, unit, own)}."
+                )
 
 
-def check_path(table: PathKeys, name: str, span: float, hand: HandCalculation) -> Iterator[str]:
+def check_path(table: PathKeys, name: str, span: float, hand: HandCalculation) -> Iterator[Finding]:
     """Warn of a load that hardly bends the beam; refuse a travel longer than the span."""
     largest = max(table.force or table.travel or (0.0,), key=abs)
     if not _bare(largest):
@@ -191,14 +205,20 @@ def check_path(table: PathKeys, name: str, span: float, hand: HandCalculation) -
     size = abs(largest)
     if table.force and size < hand.F_el / 100 < math.inf:
         yield (
-            f"{name}.force = {shown(largest)} N is only {100 * size / hand.F_el:.2g} % of the "
-            f"first-yield load of {hand.F_el / 1e3:.4g} kN; {_meant(largest, 'kN', 'N')}."
+            warning(
+                "unit",
+                f"{name}.force = {shown(largest)} N is only {100 * size / hand.F_el:.2g} % of the "
+                f"first-yield load of {hand.F_el / 1e3:.4g} kN; {_meant(largest, 'kN', 'N')}.",
+            )
         )
     if table.travel and size > span:
         fix = f'give a force as force = ..., or write "{largest:g} mm" to confirm it'
         raise Fault((name, "travel"), f"this is more than the span of {span:g} mm; {fix}")
     if table.travel and size < hand.travel_el / 40 < math.inf:
         yield (
-            f"{name}.travel = {shown(largest)} mm is only {100 * size / hand.travel_el:.2g} % of the "
-            f"travel at first yield, {hand.travel_el:.3g} mm; {_meant(largest, 'm', 'mm')}."
+            warning(
+                "unit",
+                f"{name}.travel = {shown(largest)} mm is only {100 * size / hand.travel_el:.2g} % of the "
+                f"travel at first yield, {hand.travel_el:.3g} mm; {_meant(largest, 'm', 'mm')}.",
+            )
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from fem.beam.hand import BeamSection
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import Action, Problem, Support
 from meshes.geometry.shapes import Shape
 from studies.case.reading.faults import Fault
@@ -59,7 +60,7 @@ def check_length(length: float, tables: CaseTables, shape: Shape) -> None:
             raise Fault(("support", j, "x"), f"support {i + 1} stands in nearly the same place; {fix}")
 
 
-def check_loads(problem: Problem, limits: BeamSection) -> Iterator[str]:
+def check_loads(problem: Problem, limits: BeamSection) -> Iterator[Words]:
     """Refuse loads that the beam cannot take, and yield a note on each that may not do what was meant."""
     if not any(load.value and not load.constant for load in problem.loads):
         fix = "give one a value without constant = true; [path] factor = 1 takes it to that value"
@@ -80,14 +81,24 @@ def check_loads(problem: Problem, limits: BeamSection) -> Iterator[str]:
                 (action.Fx and len(anchors) > 1, action.Fz, action.My), support.stiffness, strict=True
             )
             if any(part and math.isinf(stiffness) for part, stiffness in rigid):
-                yield f"Load {index + 1} goes straight into the support at x = {support.x:g} mm."
+                yield Phrase(
+                    "Load {index} goes straight into the support at x = {x}.",
+                    index=index + 1,
+                    x=Quantity(support.x, "mm"),
+                )
     for support in (support for support in problem.supports if support.radius and support.kind == "pinned"):
-        yield f"The pinned support at x = {support.x:g} mm has a radius, so it is a frictionless roller."
+        yield Phrase(
+            "The pinned support at x = {x} has a radius, so it is a frictionless roller.",
+            x=Quantity(support.x, "mm"),
+        )
     if not problem.transverse:
         yield (
-            "The growing loads have no sum along z. The force is the sum of their sizes, with a moment "
-            f"counted as 4·M/L: {problem.reference_force / 1e3:.4g} kN at a load factor of 1. "
-            "Travel is their work over it."
+            Phrase(
+                "The growing loads have no sum along z. The force is the sum of their sizes, with a "
+                "moment counted as 4·M/L: {reference_force} at a load factor of 1. Travel is their work "
+                "over it.",
+                reference_force=Quantity(problem.reference_force, "kN", ".4g"),
+            )
         )
 
 

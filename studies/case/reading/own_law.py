@@ -9,6 +9,7 @@ import numpy as np
 from fem.materials.curves import fewest_rows
 from fem.materials.laws import Law
 from fem.materials.material import Material
+from fem.messages.phrase import Words
 from studies.case.reading.faults import Fault
 from studies.case.spelling import spelled
 from studies.case.tables.case_file import SteelTable
@@ -35,7 +36,7 @@ def split_law(data: Mapping[str, Any]) -> tuple[Mapping[str, Any], Law | None]:
     return {**data, name: rest | {"law": "elastic"}}, law
 
 
-def with_own_law(steel: SteelTable, law: Law, large: bool, notes: list[str]) -> tuple[SteelTable, Material]:
+def with_own_law(steel: SteelTable, law: Law, large: bool, notes: list[Words]) -> tuple[SteelTable, Material]:
     """The material, and a table of its first loading, which is as much as a case file can hold."""
     material = replace(steel.build(), law=law)
     plastic, stress = material.flow_curve(large).sampled(_LAST_STRAIN)

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from fem.messages.phrase import Phrase, Words, joined
 from meshes.errors import InputError
 from studies.case.tables.schema import Table, Text, as_list
 from studies.case.tables.units import Count, Number
@@ -64,6 +65,10 @@ def with_keys(message: str, table: str) -> str:
         return f"{table}.{_KEYS.get(flag[1], flag[1].replace('-', '_'))}"
 
     return _FLAG.sub(key, message.replace("--channel GAUGE=", "--channel.GAUGE="))
+
+
+def words_with_keys(words: Words, table: str) -> Words:
+    return joined("", (with_keys(p, table) if isinstance(p, str) else p for p in (Phrase() + words).parts))
 
 
 @contextmanager

@@ -9,6 +9,8 @@ from fem.materials.chaboche import MOST_BACK_STRESSES, Chaboche
 from fem.materials.grades import grade
 from fem.materials.material import Material
 from fem.materials.two_stage import Alloy, TwoStage
+from fem.messages.finding import Finding, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.section.properties import thickest_plate
 from meshes.geometry.shapes import Shape
 from studies.case.tables.schema import KeyProblem, Table, Text
@@ -110,23 +112,44 @@ class MaterialTable(Table):
     def _given(self) -> set[str]:
         return {key for key in LAW_CONSTANTS if getattr(self, key) is not None}
 
-    def for_section(self, shape: Shape, notes: list[str], warnings: list[str], part: str = "section") -> Self:
+    def for_section(
+        self, shape: Shape, notes: list[Words], warnings: list[Finding], part: str = "section"
+    ) -> Self:
         """`with_grade` for the thickest plate of the `part`, saying so where that lowers a strength."""
         if self.grade is None or self.fy is not None or self.points:
             return self.with_grade()
         plate, thin = thickest_plate(shape), grade(self.grade)
         plate = dict(shape.dimensions).get("tw", plate) if part == "web" else plate
         table, limit = self.with_grade(plate), thin.for_plate(plate).thickness
+        assert table.fy and table.fu
         if plate > limit:
             key = "material.web" if part == "web" else "material"
             warnings.append(
-                f"The strengths of {thin.name} are known up to {limit:g} mm, and this {part} is {plate:g} "
-                f"mm thick; give {key}.fy and {key}.fu in place of {table.fy:g} and {table.fu:g} MPa."
+                warning(
+                    "thick-plate",
+                    Phrase(
+                        "The strengths of {thin} are known up to {limit}, and this {part} is {plate} thick; "
+                        "give {key}.fy and {key}.fu in place of {fy} and {fu}.",
+                        thin=thin.name,
+                        limit=Quantity(limit, "mm"),
+                        part=part,
+                        plate=Quantity(plate, "mm"),
+                        key=key,
+                        fy=Quantity(table.fy, "MPa").bare,
+                        fu=Quantity(table.fu, "MPa"),
+                    ),
+                )
             )
         elif plate > thin.thickness:
             notes.append(
-                f"The {part} is up to {plate:g} mm thick, so {thin.name} has fy = {table.fy:g} MPa, "
-                f"not {thin.fy:g} MPa."
+                Phrase(
+                    "The {part} is up to {plate} thick, so {thin} has fy = {fy}, not {fy2}.",
+                    part=part,
+                    plate=Quantity(plate, "mm"),
+                    thin=thin.name,
+                    fy=Quantity(table.fy, "MPa"),
+                    fy2=Quantity(thin.fy, "MPa"),
+                )
             )
         return table
 
@@ -179,7 +202,7 @@ class MaterialTable(Table):
         kinematic *= name != "chaboche"
         return Material(table._law(name), table.E, table.nu, kinematic, table.fy if nominal else None)
 
-    def chosen_constants(self, name: str) -> list[str]:
+    def chosen_constants(self, name: str) -> list[Words]:
         """A note on the constants that were chosen for the chaboche law of this completed table."""
         if not (self._by_strengths(self.chosen_law()) and self.fy and self.fu):
             return []
@@ -187,10 +210,22 @@ class MaterialTable(Table):
         source = "a BCR295 box" if self._cold_formed else "an S355 flange"
         terms = ", ".join(f"[{C:.5g}, {gamma:.4g}]" for C, gamma in law.back_stresses)
         return [
-            f"[{name}] has no cyclic constants, so it takes those published for {source}, scaled to "
-            f"fy = {self.fy:g} MPa and with the slow hardening that gives fu = {self.fu:g} MPa: sigma0 = "
-            f"{law.sigma0:g}, Qinf = {law.Qinf:.4g}, b = {law.b:.4g}, Dinf = {law.Dinf:.4g}, "
-            f"a = {law.a:.4g}, back_stresses = [{terms}]. These are true stresses, which may pass fu."
+            Phrase(
+                "[{name}] has no cyclic constants, so it takes those published for {source}, scaled to "
+                "fy = {fy} and with the slow hardening that gives fu = {fu}: sigma0 = {sigma0:g}, Qinf = "
+                "{Qinf:.4g}, b = {b:.4g}, Dinf = {Dinf:.4g}, a = {a:.4g}, back_stresses = [{terms}]. "
+                "These are true stresses, which may pass fu.",
+                name=name,
+                source=source,
+                fy=Quantity(self.fy, "MPa"),
+                fu=Quantity(self.fu, "MPa"),
+                sigma0=law.sigma0,
+                Qinf=law.Qinf,
+                b=law.b,
+                Dinf=law.Dinf,
+                a=law.a,
+                terms=terms,
+            )
         ]
 
     def _by_strengths(self, name: str) -> bool:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
+from fem.messages.phrase import Words
 from meshes.errors import InputError
 from meshes.geometry import shapes
 from meshes.geometry.catalogue import Profile, look_up, names_no_forming
@@ -96,7 +97,7 @@ class SectionTable(Table):
         name = self.profile
         return bool(self.forming or (name and not names_no_forming(name) and self._entry(name).forming))
 
-    def forming_of(self, shape: shapes.Shape, notes: list[str]) -> Forming:
+    def forming_of(self, shape: shapes.Shape, notes: list[Words]) -> Forming:
         """`forming`, or else how the profile, or the shape that this table builds, is usually made."""
         possible = formings(shape)
         if self.profile is not None and (entry := self._entry(self.profile)).forming:

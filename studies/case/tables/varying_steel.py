@@ -8,6 +8,7 @@ from pydantic import Field
 from fem.materials.grades import cold_worked_strength, corner_strength
 from fem.materials.grading import Grading, Layer, Layers, Parts, TemperatureProfile
 from fem.materials.material import Material
+from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.errors import InputError
 from meshes.geometry.forming import Forming
 from meshes.geometry.parts import PartName
@@ -55,7 +56,7 @@ class PartTable(_OtherSteel, CouponSteelTable):
             return inherited
         return super().completed(base)
 
-    def steel(self, base: MaterialTable, shape: Shape, forming: Forming, notes: list[str]) -> Material:
+    def steel(self, base: MaterialTable, shape: Shape, forming: Forming, notes: list[Words]) -> Material:
         """Of a completed table."""
         return self.build()
 
@@ -79,7 +80,7 @@ class CornersTable(PartTable):
         law = self.law or (None if self.fu or base.law == "two-stage" else "ideal")
         return _OtherSteel.completed(self.model_copy(update={"law": law}), base)
 
-    def steel(self, base: MaterialTable, shape: Shape, forming: Forming, notes: list[str]) -> Material:
+    def steel(self, base: MaterialTable, shape: Shape, forming: Forming, notes: list[Words]) -> Material:
         if self.rule is None or not isinstance(shape, HollowRectangle):
             return self.build()
         if forming != "cold-formed":
@@ -90,13 +91,21 @@ class CornersTable(PartTable):
             fy = corner_strength(base.fy, base.fu, shape.inner_radius / shape.t)
         except InputError as error:
             raise KeyProblem("rule", str(error)) from None
-        fu, hardening = self.fu, ""
+        fu, hardening = self.fu, Phrase()
         if fu is None and self.law == "two-stage":
             fu = max(cold_worked_strength(fy), base.fu)
-            hardening = f" They harden to fu = {fu:.0f} MPa, as is usual for steel so worked."
+            hardening = Phrase(
+                " They harden to fu = {fu}, as is usual for steel so worked.", fu=Quantity(fu, "MPa", ".0f")
+            )
         notes.append(
-            f"The corners have fy = {fy:.0f} MPa by the AISI rule, which takes fy = {base.fy:g} and fu = "
-            f"{base.fu:g} MPa as those of the sheet before forming.{hardening}"
+            Phrase(
+                "The corners have fy = {fy} by the AISI rule, which takes fy = {fy2:g} and fu = {fu} as "
+                "those of the sheet before forming.{hardening}",
+                fy=Quantity(fy, "MPa", ".0f"),
+                fy2=base.fy,
+                fu=Quantity(base.fu, "MPa"),
+                hardening=hardening,
+            )
         )
         return self.model_copy(update={"fy": fy, "fu": fu}).build()
 

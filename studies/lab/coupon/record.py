@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.coupon.loading_history import find_pull
 from fem.coupon.signals import running_median, trend
+from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from studies.lab.coupon.specimen import Dimension, stated_area, stated_gauge_length
@@ -71,7 +72,7 @@ class CouponRecord:
     cyclic: bool
     lines: tuple[int, int]
     first_stress: float
-    notes: tuple[str, ...]
+    notes: tuple[Words, ...]
 
 
 def coupon_record(table: LabTable, options: CouponOptions) -> CouponRecord:
@@ -202,9 +203,11 @@ def _pulled(
 ) -> CouponRecord:
     """Both rising from the start. A force at the start is a preload unless it is said to be an offset."""
     known = np.isfinite(stress)
-    strain, stress, lines, notes = strain[known], stress[known], table.lines[known], []
+    strain, stress, lines, notes = strain[known], stress[known], table.lines[known], list[Words]()
     if tare:
-        notes.append(f"The first stress, {stress[0]:.4g} MPa, was taken as zero")
+        notes.append(
+            Phrase("The first stress, {stress}, was taken as zero", stress=Quantity(stress[0], "MPa", ".4g"))
+        )
         stress = stress - stress[0]
     if not running_median(stress).any():
         raise InputError(f"{table.path}: the stress is zero all through; check its column")

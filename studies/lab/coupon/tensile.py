@@ -1,7 +1,7 @@
 """A coupon file evaluated and fitted: its figures, what it lacks, and laws as [material] tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,8 @@ from fem.coupon.tensile_checks import Withheld, checked
 from fem.coupon.tensile_test import TensileTest, evaluate
 from fem.materials.laws import Multilinear
 from fem.materials.material import Material
+from fem.messages.finding import Finding, Remarked, jotted, warning
+from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.errors import InputError
 from studies.lab.coupon.record import CouponOptions, CouponRecord, coupon_record
 from studies.lab.reading.table import read_table
@@ -26,23 +28,23 @@ _USUAL_LAWS = ("multilinear", "ideal", "bilinear", "trilinear", "ramberg-osgood"
 
 
 @dataclass(frozen=True, eq=False)
-class CouponFit:
+class CouponFit(Remarked):
     """A coupon's figures and laws. `measured_E` is None where the record does not give the modulus.
 
     `notes` say how the file was read and cleaned, `lacks` what the record does not hold, and `warnings`
     what may make a figure wrong. Figures that failed a check are `withheld`; if `failure` says so, no law
-    could be fitted without them.
+    could be fitted without them. `refusals` say for each law that is missing why.
     """
 
     path: Path
     test: TensileTest
     measured_E: float | None
     fits: tuple[LawFit, ...]
-    notes: tuple[str, ...]
+    remarks: tuple[Finding, ...]
     lacks: tuple[str, ...]
-    warnings: tuple[str, ...]
     withheld: tuple[str, ...] = ()
     failure: str | None = None
+    refusals: Mapping[str, str] = field(default_factory=dict)
 
     def material(self, law: str = Multilinear.name) -> Material:
         """The material with one of `FITTED_LAWS`."""
@@ -51,8 +53,8 @@ class CouponFit:
         for fit in self.fits:
             if fit.material.law.name == law:
                 return fit.material
-        if causes := " ".join(lack for lack in self.lacks if law in lack):
-            raise InputError(f"{self.path} gives no {law} law. {causes}")
+        if law in self.refusals:
+            raise InputError(f"{self.path} gives no {law} law. {self.refusals[law]}")
         return fit_law(self.test, law).material
 
     def summary(self) -> dict[str, Any]:
@@ -88,31 +90,33 @@ def fit_coupon(
     try:
         test, measured, withheld = _figures(record, options)
     except InputError as error:
-        columns = "; ".join(record.notes[len(table.notes) :])
+        columns = "; ".join(map(str, record.notes[len(table.notes) :]))
         raise InputError(f"{table.path}: {error} ({columns})") from None
     reasons = [_reason(entry, record, test) for entry in withheld if entry.figure != "E"]
     if record.cyclic:
         test = replace(test, Rm=None, necked=False, strain_at_Rm=None)
-    fits, failures = [], []
+    fits, refusals = [], {}
     for name in laws if not reasons else ():
         try:
             fits.append(fit_law(test, name))
         except InputError as error:
-            failures.append(f"No {name} law: {error}.")
+            refusals[name] = f"No {name} law: {error}."
     usable = all(entry.figure != "strain" for entry in withheld)
     if not usable:  # its zero and its elastic part mean nothing, so the plot gets it as it was read
         read = np.column_stack([record.strain, record.stress])[np.isfinite(record.strain)]
         test = replace(test, strain=read[:, 0], stress=read[:, 1], curve=read[:0])
+    notes = (*record.notes, *(_cleaning(test, record) if usable else ()))
+    doubts = _warnings(test, record, measured, withheld, options) if usable else []
     return CouponFit(
         table.path,
         test,
         measured,
         tuple(fits),
-        notes=(*record.notes, *(_cleaning(test, record) if usable else ())),
-        lacks=tuple(reasons) or (*_lacks(test), *failures),
-        warnings=tuple(_warnings(test, record, measured, withheld, options)) if usable else (),
+        remarks=(*map(jotted, notes), *(warning("coupon", words) for words in doubts)),
+        lacks=tuple(reasons) or (*map(str, _lacks(test)), *refusals.values()),
         withheld=tuple(entry.figure for entry in withheld),
         failure=f"{table.path} gives no law. {' '.join(reasons)}" if reasons else None,
+        refusals=refusals,
     )
 
 
@@ -174,30 +178,42 @@ def _reason(entry: Withheld, record: CouponRecord, test: TensileTest) -> str:
     )
 
 
-def _cleaning(test: TensileTest, record: CouponRecord) -> list[str]:
+def _cleaning(test: TensileTest, record: CouponRecord) -> list[Words]:
     line = test.line
-    notes = [
-        f"Elastic line: {line.count:,} readings from {line.low:.0f} to {line.high:.0f} MPa; it puts the zero "
-        f"of strain at {100 * line.zero:z.4f} % of the record, which corrects offset and toe"
+    notes: list[Words] = [
+        Phrase(
+            "Elastic line: {count:,} readings from {low} to {high}; it puts the zero of strain at "
+            "{zero:z.4f} % of the record, which corrects offset and toe",
+            count=line.count,
+            low=Quantity(line.low, "MPa", ".0f").bare,
+            high=Quantity(line.high, "MPa", ".0f"),
+            zero=100 * line.zero,
+        )
     ]
     if record.unitless:
         notes.append(
             f"No unit is stated for {record.source.column}; only a plain ratio gives a metal's modulus"
         )
-    dropped = [
-        *[f"{test.wild_rows:,} wild reading(s)"] * bool(test.wild_rows),
-        *["the yield spike"] * (test.ReH is not None),
-        *[f"{test.unloading_rows:,} row(s) of pauses, unloading and reloading"] * bool(test.unloading_rows),
-        *["the necking tail"] * (test.uniform_strain is not None),
-    ]
-    return notes + [f"Left out of the fits: {', '.join(dropped)}"] * bool(dropped)
+    parts = {
+        f"{test.wild_rows:,} wild reading(s)": test.wild_rows,
+        "the yield spike": test.ReH is not None,
+        f"{test.unloading_rows:,} row(s) of pauses, unloading and reloading": test.unloading_rows,
+        "the necking tail": test.uniform_strain is not None,
+    }
+    if dropped := [part for part, there in parts.items() if there]:
+        notes.append(f"Left out of the fits: {', '.join(dropped)}")
+    return notes
 
 
-def _lacks(test: TensileTest) -> list[str]:
-    end = f"{100 * test.curve[-1, 0]:.3g} % and {test.curve[-1, 1]:.0f} MPa"
+def _lacks(test: TensileTest) -> list[Words]:
+    end = Phrase(
+        "{curve:.3g} % and {curve2}",
+        curve=100 * test.curve[-1, 0],
+        curve2=Quantity(test.curve[-1, 1], "MPa", ".0f"),
+    )
     if test.Rp02 is None:
-        return [f"No yield strength: the strain ends at {end}, before 0.2 % plastic strain."]
-    lacks = []
+        return [Phrase("No yield strength: the strain ends at {end}, before 0.2 % plastic strain.", end=end)]
+    lacks: list[Words] = []
     if test.ReH is None:
         lacks.append("No upper yield point: the stress does not drop as the steel yields.")
     if test.plateau is None:
@@ -207,21 +223,37 @@ def _lacks(test: TensileTest) -> list[str]:
     return lacks + end_of_record(test)
 
 
-def end_of_record(test: TensileTest) -> list[str]:
+def end_of_record(test: TensileTest) -> list[Words]:
     """What it means for Rm and the laws that a record stops short."""
-    end = f"{100 * test.curve[-1, 0]:.3g} % and {test.curve[-1, 1]:.0f} MPa"
+    end = Phrase(
+        "{curve:.3g} % and {curve2}",
+        curve=100 * test.curve[-1, 0],
+        curve2=Quantity(test.curve[-1, 1], "MPa", ".0f"),
+    )
     if test.Rm is None:
-        return [f"No tensile strength: the test is cyclic. The laws end at {end}, and hold that stress."]
-    sentences = []
+        return [
+            Phrase(
+                "No tensile strength: the test is cyclic. The laws end at {end}, and hold that stress.",
+                end=end,
+            )
+        ]
+    sentences: list[Words] = []
     if test.strain_at_Rm is None:
         sentences.append(
-            f"No uniform strain: the strain was measured only up to {end}, while the stress went on to "
-            f"{test.Rm:.0f} MPa. The laws end where the strain does, and hold their stress beyond it."
+            Phrase(
+                "No uniform strain: the strain was measured only up to {end}, while the stress went on "
+                "to {Rm}. The laws end where the strain does, and hold their stress beyond it.",
+                end=end,
+                Rm=Quantity(test.Rm, "MPa", ".0f"),
+            )
         )
     if not test.necked:
         sentences.append(
-            f"No necking: the test stops, breaks or unloads at its largest stress, {test.Rm:.0f} MPa, so the "
-            "tensile strength and the uniform strain may be higher."
+            Phrase(
+                "No necking: the test stops, breaks or unloads at its largest stress, {Rm}, so the "
+                "tensile strength and the uniform strain may be higher.",
+                Rm=Quantity(test.Rm, "MPa", ".0f"),
+            )
         )
     return sentences
 
@@ -232,8 +264,8 @@ def _warnings(
     measured: float | None,
     withheld: Sequence[Withheld],
     options: CouponOptions,
-) -> list[str]:
-    warnings = []
+) -> list[Words]:
+    warnings: list[Words] = []
     slope = f"{test.line.slope / 1e3:.3g} GPa"
     if record.cyclic:
         warnings.append(
@@ -248,15 +280,23 @@ def _warnings(
         )
     if not is_soft and options.E is None:
         warnings += [
-            f"E is withheld: {entry.reason}. E = {ASSUMED_MODULUS:g} MPa is assumed (--modulus)."
+            Phrase(
+                "E is withheld: {reason}. E = {assumed_modulus} is assumed (--modulus).",
+                reason=entry.reason,
+                assumed_modulus=Quantity(ASSUMED_MODULUS, "MPa"),
+            )
             for entry in withheld
             if entry.figure == "E"
         ]
     if is_soft and options.E is None:
         warnings.append(
-            f"The elastic slope is {slope}, which is not the steel's modulus: the strain includes the "
-            f"machine, or its unit or gauge length is wrong. E = {ASSUMED_MODULUS:g} MPa is assumed "
-            "(--modulus), and the plastic strain is kept."
+            Phrase(
+                "The elastic slope is {slope}, which is not the steel's modulus: the strain includes the "
+                "machine, or its unit or gauge length is wrong. E = {assumed_modulus} is assumed "
+                "(--modulus), and the plastic strain is kept.",
+                slope=slope,
+                assumed_modulus=Quantity(ASSUMED_MODULUS, "MPa"),
+            )
         )
     if measured and options.E is None:
         warnings += modulus_warnings(measured)
@@ -265,8 +305,11 @@ def _warnings(
     first = record.first_stress
     if len(record.stress) > 50 and not -0.01 < first / test.stress.max() < 0.1:
         warnings.append(
-            f"The record starts at {first:.3g} MPa, which is taken as a real stress; if the load cell "
-            "was not zeroed, give --tare."
+            Phrase(
+                "The record starts at {first}, which is taken as a real stress; if the load cell was not "
+                "zeroed, give --tare.",
+                first=Quantity(first, "MPa", ".3g"),
+            )
         )
     return warnings
 

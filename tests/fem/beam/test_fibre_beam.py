@@ -142,22 +142,22 @@ def test_a_hinge_without_hardening_is_spread_over_the_depth():
     elastic, before, after = run(fibre_beam(HEB, IDEAL, Beam(1400), Load()), "travel", 4, 20, 40)
     assert after.edge_strain - before.edge_strain == pytest.approx(2 * 20 / 1400, rel=1e-3)
     assert elastic.warnings == ()
-    assert "depth of 100 mm" in after.warnings[0]
+    assert "depth of 100 mm" in str(after.warnings[0].headline)
 
 
 def test_past_the_end_of_the_law_the_stress_is_held_with_a_warning():
     within, beyond = run(fibre_beam(HEB, Material(BILINEAR), Beam(1400), Load()), "travel", 8, 150)
     assert within.edge_strain < 0.02 and within.warnings == ()
     assert beyond.force == pytest.approx(4 * 360 * 104_213 / 1400, rel=1e-3)  # fu·Wpl
-    assert "end of the law at 2 %" in beyond.warnings[0]
-    assert "tenth of the span" in beyond.warnings[-1]
+    assert "end of the law at 2 %" in str(beyond.warnings[0].headline)
+    assert "tenth of the span" in str(beyond.warnings[-1].headline)
 
 
 def test_cycles_use_up_the_law_too():
     steps = run(fibre_beam(HEB, Material(BILINEAR), Beam(1400), PULLS), "travel", *(8.5, -8.5) * 3)
     assert max(step.edge_strain for step in steps) < 0.02
     assert steps[0].warnings == ()
-    assert "end of the law" in steps[-1].warnings[0]
+    assert "end of the law" in str(steps[-1].warnings[0].headline)
 
 
 @pytest.mark.parametrize("build", [fibre_beam, hand_beam])

@@ -60,7 +60,7 @@ def test_a_short_overhang_slips_off():
     rig = {"beam": {"span": 1000, "roller_radius": 0.5, "overhang": 20}}
     result = run(STRIP | rig | {"load": {"device": "section", "travel": 200, "steps": 2}})
     assert not result.complete
-    assert "slips off the roller" in result.record.message
+    assert "slips off the roller" in result.summary["message"]
     assert result.curve.travel[-1] == pytest.approx(135, abs=10)
     for travel, slips in ((120, False), (160, True)):
         by_hand = STRIP | rig | {"load": {"travel": travel, "steps": 1}, "analysis": {"models": "hand"}}
@@ -89,7 +89,7 @@ def test_a_beam_that_tips_stops(model):
     weight = {"x": 200, "value": 4000, "constant": True, "radius": 10}
     path = {"force": [3900, 4100], "steps": 1}
     result = run(on_rollers((0, 400), {"x": 600, "value": 1}, weight, path=path, analysis={"models": model}))
-    assert "lifts off the roller at x = 0 mm and becomes a mechanism" in result.record.message
+    assert "lifts off the roller at x = 0 mm and becomes a mechanism" in result.summary["message"]
     assert 3899 < result.curve.force[-1] < 4030
 
 

@@ -70,7 +70,7 @@ def test_the_folder_has_the_promised_tables(folder):
 
 def test_the_summary(folder):
     summary = summary_in(folder)
-    assert (summary["format"], summary["status"], summary["complete"]) == (2, "complete", True)
+    assert (summary["format"], summary["status"], summary["complete"]) == (3, "complete", True)
     assert {"plastibeam", "numpy", "scikit-fem", "gmsh"} <= set(summary["versions"])
     assert {"meshing", "solving"} <= set(summary["timings_s"])
     solid, fibre = summary["models"]["solid"], summary["models"]["fibre"]

@@ -195,8 +195,8 @@ def test_a_folder_in_use_or_of_a_later_format_is_refused(solved):
 
     sweep("heb100", {"beam.span": [1000]}, "out", progress=second_study, **QUICK)
     record = json.loads(Path("out/sweep.json").read_text("utf-8"))
-    assert record["format"] == 1 and "numpy" in record["versions"]
-    Path("out/sweep.json").write_text(json.dumps(record | {"format": 2}))
+    assert record["format"] == 2 and "numpy" in record["versions"]
+    Path("out/sweep.json").write_text(json.dumps(record | {"format": 3}))
     with pytest.raises(InputError, match="format 2"):
         load_sweep("out")
 

@@ -206,7 +206,7 @@ def test_warnings_of_an_unsound_run(copy):
     rows = [[*row[:4], str(0.9 * float(row[7])), *row[5:]] for row in rows]
     table.write_text("".join(",".join(row) + "\n" for row in [header, *rows]), encoding="utf-8")
     assessment = assess(replace(StoredRun.open(copy), record=record))
-    said = {warning.code: warning.headline for warning in reversed(assessment.warnings)}
+    said = {warning.code: str(warning.headline) for warning in reversed(assessment.warnings)}
     assert (assessment.warnings[0].code, assessment.verdict.word) == ("elastic-buckling", "unsafe")
     assert "buckling load is 45.00 kN" in said["elastic-buckling"]
     assert "off by 3.0 %" in said["mesh-error"]

@@ -152,7 +152,7 @@ def test_only_a_second_order_model_answers_for_the_amplification():
     # The estimate amplifies elastically. Yielding softens the fibre model, whose peak is 5 % lower.
     assert 1 < limit.force / second.capacities["fibre"].peak_load < 1.07
     assert {"unstable", "second-order"} & set(codes(second)) == {"unstable"}
-    assert "peaks at" in second.assessment.findings[0].headline
+    assert "peaks at" in str(second.assessment.findings[0].headline)
 
 
 def test_a_marginal_reduction_by_the_code_is_said_but_does_not_decide():
@@ -200,7 +200,7 @@ def test_a_stress_above_fu_is_warned_of(law):
     case = load_case(STAINLESS, {f"material.{key}": value for key, value in law.items()})
     result = run(case)
     (warning,) = (warning for warning in result.assessment.warnings if warning.code == "past-fu")
-    assert "no more than 39.5 kN" in warning.headline  # 4·Wpl·fu/L
+    assert "no more than 39.5 kN" in str(warning.headline)  # 4·Wpl·fu/L
     assert "past-fu" not in codes(run(load_case(case, {"load.travel": 3})))
     assert any(
         "passes fu = 740 MPa" in text for text in analyse_section(tomllib.loads(case.to_toml())).warnings

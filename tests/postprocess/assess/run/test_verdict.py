@@ -9,7 +9,7 @@ from postprocess.assess.sweep.outcome import condense
 from postprocess.result import Result
 from postprocess.store.folder import MemoryStore
 from postprocess.store.record import BucklingLoad, MeshSize, adapter
-from postprocess.store.sweep_folder import INDEX_FILE, solved_file
+from postprocess.store.sweep_folder import FORMAT, INDEX_FILE, solved_file
 from postprocess.store.sweep_record import Axis, Entry, SweepRecord
 from postprocess.store.tables import ModelRow
 from postprocess.store.writer import TableWriter
@@ -69,7 +69,7 @@ def findings(made_up, axes, plateaus):
         store.append(INDEX_FILE, adapter(Entry).dump_json(entry).decode() + "\n")
         if plateau:
             store.write(solved_file(str(number)), condense(made_up(plateau).assessment, None).to_json())
-    return SweepResult(SweepRecord("plastibeam", 1, "", "complete", "", {}, axes, {}), store).findings
+    return SweepResult(SweepRecord("plastibeam", FORMAT, "", "complete", "", {}, axes, {}), store).findings
 
 
 def spans(*numbers):
