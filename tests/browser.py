@@ -42,6 +42,15 @@ class Explorer:
         self.page.goto(self.address)
         self.settle()
 
+    def leave_and_return(self, link: str, file: Path) -> None:
+        """Follow a link to this file, and go Back."""
+        own, self.address = self.address, file.absolute().as_uri()
+        self.page.get_by_role("link", name=link).click()
+        self.page.wait_for_url(self.address)
+        self.address = own
+        self.page.go_back()
+        self.settle()
+
     def close(self) -> None:
         """An open page keeps the processor a little busy."""
         self.address = "about:blank"
@@ -52,7 +61,7 @@ class Explorer:
         self.page.wait_for_selector("body[aria-busy=false]", state="attached")
 
     def set(self, selector: str, value: object) -> None:
-        control = self.page.search(selector)
+        control = self.page.locator(selector)
         if isinstance(value, bool):
             control.set_checked(value)
         elif control.evaluate("element => element.tagName") == "SELECT":
@@ -70,7 +79,7 @@ class Explorer:
 
     def at(self, left: float, top: float) -> tuple[float, float]:
         """The pixel at these shares of the view's width and height."""
-        box = self.page.search("#marks").bounding_box()
+        box = self.page.locator("#marks").bounding_box()
         return round(box["x"] + left * box["width"]), round(box["y"] + top * box["height"])
 
     def drag(self, start: tuple[float, float], end: tuple[float, float], button: str = "left") -> None:

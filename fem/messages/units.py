@@ -19,6 +19,7 @@ _UNITS = {
     "kNm": (1e6, "kip-ft", KIP * 12 * INCH),
     "kNm/rad": (1e6, "kip-ft/rad", KIP * 12 * INCH),
     "kN/m": (1.0, "klf", KIP / 12 / INCH),
+    "kNm/m": (1e3, "kip-ft/ft", KIP),
     "kN/mm": (1e3, "kip/in", KIP / INCH),
     "MPa": (1.0, "ksi", KIP / INCH**2),
     "1/m": (1e-3, "1/in", 1 / INCH),

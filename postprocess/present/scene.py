@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from fem.problem import Problem
+from fem.problem import Problem, Vector
+from postprocess.present.symbols import Symbol
 
-Point = tuple[float, float, float]
 Field = Literal["normal_stress", "equivalent_stress", "strain", "plastic_strain", "mode", "gauges"]
 
 ORDER_FILE = "order.pickle"
@@ -18,7 +18,7 @@ _VISIBLE = 0.02  # of the span: a smaller displacement is magnified
 
 @dataclass(frozen=True)
 class Scene:
-    """A field of one VTU file. `sign` is that of the force, and 0 with the force off.
+    """A field of one VTU file. `sign` is that of the load factor, and 0 with the force off.
 
     A `local` mode is drawn smaller than one of the whole beam.
     """
@@ -35,7 +35,8 @@ class Order:
 
     problem: Problem
     bounds: tuple[float, float, float, float]
-    gauges: tuple[Point, ...]
+    symbols: tuple[Symbol, ...]
+    gauges: tuple[Vector, ...]
     scenes: tuple[Scene, ...]
 
 

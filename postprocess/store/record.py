@@ -70,7 +70,7 @@ class Inputs:
     """The case as the models saw it. If `graded`, the steel varies over the section from `material`.
 
     `beam` and `load` are the preset that `problem` was expanded from, for scripts that read them. `fu` is
-    the tensile strength of the case, which not every law heeds.
+    the tensile strength of the case, which not every law heeds. With `default_gauges` the case named none.
     """
 
     title: str
@@ -91,6 +91,7 @@ class Inputs:
     strain_limit: float
     units: System = "SI"
     fu: float | None = None
+    default_gauges: bool = False
 
     @property
     def checks_laws(self) -> bool:

@@ -88,6 +88,7 @@ class Case(SectionCase):
     source: Source = field(repr=False)
     overrides: tuple[Mapping[str, object], ...] = field(repr=False)
     key_loads: bool = field(default=True, repr=False)
+    default_gauges: bool = field(default=False, repr=False)
 
     def resolved(self) -> dict[str, Any]:
         """The tables of the resolved case. A measurement is named as a result folder holds it."""
@@ -141,6 +142,7 @@ def inputs_of(case: Case) -> "Inputs":
         strain_limit=analysis.strain_limit,
         units=case.tables.output.units,
         fu=case.unheeded_fu,
+        default_gauges=case.default_gauges,
     )
 
 

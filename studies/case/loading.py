@@ -279,6 +279,7 @@ def _whole_case(reading: _Reading, overrides: tuple[Mapping[str, object], ...]) 
         measurement=measurement,
         source=reading.source,
         overrides=overrides,
+        default_gauges=tables.gauge is None,
     )
 
 

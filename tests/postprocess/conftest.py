@@ -23,6 +23,17 @@ CASES = {
         "output.cuts": [0],
     },
     "stopped": {"material.law": "ideal", "load.force": 90000, "load.steps": 3, "measurement": None},
+    "buckled": {
+        "section": {"shape": "rectangle", "b": 8, "h": 100},
+        "material": {"law": "ideal", "fy": 240},
+        "beam": {"span": 1200, "forks": True},
+        "load": {"device": "section", "travel": 12, "steps": 2},
+        "gauge": [],
+        "measurement": None,
+        "analysis": {"models": ["solid"], "large_deformation": True},
+        "imperfection.bow": 2,
+        "mesh": {"refine": 0.4, "check": False},
+    },
     "slender": {
         "section": {"shape": "rectangle", "b": 8, "h": 100},
         "beam": {"span": 3000, "forks": True},

@@ -116,17 +116,17 @@ class Beam {
   }
 }
 
-// The nearest point of a closed ring of [y, z], and the distance to it.
-function nearestOnRing(ring, [y, z]) {
-  let best = { distance: Infinity };
-  ring.forEach(([y0, z0], i) => {
-    const [y1, z1] = ring[(i + 1) % ring.length], dy = y1 - y0, dz = z1 - z0;
-    const share = clamp(((y - y0) * dy + (z - z0) * dz) / (dy * dy + dz * dz || 1), 0, 1);
-    const at = [y0 + share * dy, z0 + share * dz], distance = Math.hypot(at[0] - y, at[1] - z);
-    if (distance < best.distance) best = { at, distance };
-  });
-  return best;
+// In a plane: the point of a straight line that is nearest to another, its share of the way, and the distance.
+function nearestOnLine([y0, z0], [y1, z1], [y, z]) {
+  const dy = y1 - y0, dz = z1 - z0, share = clamp(((y - y0) * dy + (z - z0) * dz) / (dy * dy + dz * dz || 1), 0, 1);
+  const at = [y0 + share * dy, z0 + share * dz];
+  return { share, at, distance: Math.hypot(at[0] - y, at[1] - z) };
 }
+
+// The same for a closed ring of [y, z].
+const nearestOnRing = (ring, point) => ring
+  .map((start, i) => nearestOnLine(start, ring[(i + 1) % ring.length], point))
+  .reduce((best, other) => (other.distance < best.distance ? other : best));
 
 function inSteel(outline, [y, z]) {
   const crossed = outline.flatMap((ring) => ring.filter(([y0, z0], i) => {

@@ -14,7 +14,7 @@ from fem.messages.phrase import listed
 from fem.messages.units import Units
 from meshes.arrays import Floats
 from postprocess.assess.run.assessment import Assessment
-from postprocess.assess.run.figures import Figures
+from postprocess.assess.run.figures import Figures, force_over_deflection
 from postprocess.assess.run.states import NO_FORCE, state_at
 from postprocess.present.blocks import Amount
 from postprocess.present.explore.field_files import Frames, ModelledPart, read_frames, spread
@@ -22,6 +22,8 @@ from postprocess.present.pictures.colours import colour_scale, stress_ceiling
 from postprocess.present.pictures.pictures import mode_title
 from postprocess.present.scene import Field, magnification, mode_size
 from postprocess.present.style import COLOURS
+from postprocess.present.symbols import COLOURS as SYMBOL_COLOURS
+from postprocess.present.symbols import POINTED, TOOLS, factor_sign, symbols, unit_length
 from postprocess.store.record import Inputs
 from postprocess.writing.text import one_line
 
@@ -34,6 +36,7 @@ FIELDS: dict[Field, tuple[str, str]] = {
     "strain": ("Strain along x", "µm/m"),
     "plastic_strain": ("Plastic strain", "%"),
 }
+_READ_TO = {"MPa": 100, "µm/m": 1e-3, "%": 1e-2}  # a gauge's reading has the decimals of this size
 _DASHES = {"solid": "solid", "fibre": "dash", "hand": "dot"}
 
 
@@ -72,10 +75,10 @@ def content(assessment: Assessment, size: int) -> Json:
         "magnification": magnification(inputs.problem, _depth(inputs), largest),
         "perfectBeam": _mesh(modes.part),
         "modes": list(_modes(run, modes)),
-        "sense": inputs.path.sense,
-        "gauges": [{"name": one_line(g.name) + "*" * g.assumed, "at": g.at} for g in inputs.gauges],
-        "props": list(_props(inputs)),
-        "wall": _wall(inputs),
+        "sense": factor_sign(inputs.problem, inputs.path.sense),
+        "gauges": [{"name": one_line(g.name), "assumed": g.assumed, "at": g.at} for g in inputs.gauges],
+        "defaultGauges": inputs.default_gauges,
+        "symbols": list(_symbols(inputs)),
         "outline": [ring.polyline().round(4).tolist() for ring in inputs.shape.rings()],
         "ends": inputs.problem.ends,
         "notes": [
@@ -113,12 +116,16 @@ def _largest(values: Floats) -> float:
 def _curves(run: Figures) -> Iterator[Json]:
     for model, curve in run.curves.items():
         if len(curve):
-            deflection = np.r_[run.at_rest(model).deflection, curve.deflection] / run.units.size("mm")
+            deflection, force = force_over_deflection(run, model)
             yield {
                 "name": model,
-                "x": deflection.round(6).tolist(),
-                "y": (np.r_[0, curve.force] / run.units.size("kN")).round(6).tolist(),
-                "line": {"color": COLOURS[model], "dash": _DASHES[model], "width": 1.5 + (model == "solid")},
+                "x": (deflection / run.units.size("mm")).round(6).tolist(),
+                "y": (force / run.units.size("kN")).round(6).tolist(),
+                "line": {
+                    "color": COLOURS[model],
+                    "dash": _DASHES[model],
+                    "width": 2.5 if model == "solid" else 1.5,
+                },
             }
 
 
@@ -134,11 +141,12 @@ def _steps(run: Figures, steps: Sequence[int], names: dict[int, str], frames: Fr
             "step": step,
             "title": f"Step {step} of {len(curve)}" + "".join(f", {text}" for text in remarks if text),
             "state": f"{force.text(units)} {units.name('kN')} at {deflection.text(units)} {units.name('mm')}",
-            "sign": float(np.sign(state.force)) * bool(abs(state.force) > least),
+            "point": [state.deflection / units.size("mm"), state.force / units.size("kN")],
+            "sign": factor_sign(run.inputs.problem, state.force) if abs(state.force) > least else 0,
             "gauges": [
                 [
-                    Amount(gauge.strain[step - 1], "µm/m", 1e-3).text(units),
-                    Amount(gauge.normal_stress[step - 1], "MPa", 100).text(units),
+                    Amount(getattr(gauge, name)[step - 1], unit, _READ_TO[unit]).text(units)
+                    for name, (_, unit) in FIELDS.items()
                 ]
                 for gauge in gauges
             ],
@@ -182,36 +190,30 @@ def _modes(run: Figures, modes: Frames) -> Iterator[Json]:
         }
 
 
-def _props(inputs: Inputs) -> Iterator[Json]:
-    """The symbols of supports and loads. `way` is the direction of an arrow under a positive force."""
-    problem, (left, right, top, bottom) = inputs.problem, inputs.shape.bounds
-    y = (left + right) / 2
-    for support in problem.supports:
-        seat = bottom + (support.bearing_thickness if support.bearing_length else 0.0)
-        yield {"kind": "clamp" if support.grips else "seat", "at": (support.x, y, seat), "grows": False}
-    for grows, actions in ((False, problem.constant), (True, problem.growing)):
-        for action in actions:
-            length = action.end - action.start
-            if length and action.height == "centroid":  # self-weight
-                continue
-            count = min(max(round(13 * length / problem.span), 2), 40) if length else 1
-            for x in np.linspace(action.start, action.end, count).tolist():
-                pair = [(top, -action.My, 0), (bottom, action.My, 0)]
-                for z, Fx, Fz in [(top, 0, action.Fz), (0, action.Fx, 0), *pair]:
-                    if Fx or Fz:
-                        way = np.sign([Fx, 0, Fz]).tolist()
-                        yield {
-                            "kind": "line" if length else "arrow",
-                            "at": (x, y, z),
-                            "way": way,
-                            "grows": grows,
-                        }
-
-
-def _wall(inputs: Inputs) -> list[tuple[float, float]]:
-    """The corners (y, z) of the frame that stands for a clamp."""
-    left, right, top, bottom = np.add(inputs.shape.bounds, 0.15 * _depth(inputs) * np.array([-1, 1, -1, 1]))
-    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+def _symbols(inputs: Inputs) -> Iterator[Json]:
+    """Each copy of a symbol as a line, in mm from the point of the beam that it follows."""
+    problem, depth = inputs.problem, _depth(inputs)
+    unit = 0.8 * unit_length(problem, depth)
+    for symbol in symbols(problem, inputs.shape):
+        line = unit * symbol.line()
+        if symbol.kind in TOOLS:  # its arrow alone, which hides less of the field
+            line -= unit * symbol.gap * np.array(symbol.away)
+        elif symbol.kind == "wall":
+            left, right, top, bottom = np.add(inputs.shape.bounds, 0.15 * depth * np.array([-1, 1, -1, 1]))
+            corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
+            line = np.array([(symbol.at[0], y, z) for y, z in corners]) - symbol.at
+        elif symbol.kind == "weight":
+            continue
+        for at in symbol.places(problem.span / 13):
+            yield {
+                "kind": symbol.kind,
+                "at": at.tolist(),
+                "line": line.round(3).tolist(),
+                "pointed": symbol.kind in POINTED,
+                "thin": bool(symbol.length),
+                "grows": symbol.role == "growing",
+                "colour": SYMBOL_COLOURS[symbol.role],
+            }
 
 
 def _without_fields(run: Figures) -> Iterator[str]:
@@ -227,7 +229,10 @@ def _thinning(frames: Frames, files: int, noun: str) -> Iterator[str]:
         names = listed([path.name for path in frames.damaged], 4)
         yield f"Left out, as damaged or saved by another program: {names}. Run the case again."
     shown = len(frames.values)
-    cuts = [f"{shown} of {counted(files, noun)}"] * (shown + len(frames.damaged) < files)
-    cuts += ["the corner nodes of the elements only"] * bool(frames.part and frames.part.cells.shape[1] == 8)
+    cuts = []
+    if shown + len(frames.damaged) < files:
+        cuts.append(f"{shown} of {counted(files, noun)}")
+    if frames.part and frames.part.cells.shape[1] == 8:
+        cuts.append("the corner nodes of the elements only")
     if cuts:
         yield f"This page is thinned to keep it small: it shows {listed(cuts)}. The VTU files have all."

@@ -20,7 +20,7 @@ const meshes = new Map();
 function beamOf(mesh) {
   if (!meshes.has(mesh)) {
     const beam = new Beam(mesh), follow = (item) => ({ ...item, spot: beam.spotAt(item.at) });
-    meshes.set(mesh, Object.assign(beam, { gauges: content.gauges.map(follow), props: content.props.map(follow) }));
+    meshes.set(mesh, Object.assign(beam, { gauges: content.gauges.map(follow), symbols: content.symbols.map(follow) }));
   }
   return meshes.get(mesh);
 }
@@ -28,24 +28,32 @@ function beamOf(mesh) {
 let shown = null; // what the view shows: beam, surface, points, field, scale and so on
 let marked = null; // the step that the curve shows, and the curve's size
 let pinned = null; // the spot that was clicked
+let placed = { names: {} }; // the names given to clicked places, and the place that was copied first
 let pointer = null; // where the pointer is over the view
 
 const currentStep = () => content.steps[byId("step").valueAsNumber];
 const currentMode = () => content.modes[byId("subject").value];
 const currentMesh = () => (currentMode() ? content.perfectBeam : content.beam);
 
+const cutAxis = () => "xyz".indexOf(byId("cut").value);
+const fieldIndex = () => Number(document.querySelector("[name=field]:checked").value);
+
+// A new cut goes through the middle of the beam.
+function startCut() {
+  const axis = cutAxis(), { size } = content.length;
+  if (axis < 0 || !currentMesh()) return;
+  const [low, high] = beamOf(currentMesh()).bounds[axis], step = 10 ** Math.floor(Math.log10((high - low) / size / 100));
+  const [min, max] = [low, high].map((end) => (step * Math.round(end / size / step)).toPrecision(9));
+  const value = inLengthUnit(axis === 0 ? (content.ends[0] + content.ends[1]) / 2 : 0);
+  Object.assign(byId("cut-at-slider"), { min, max, step, value });
+  byId("cut-at").value = value;
+}
+
 // At first a cut keeps the side that lets the opening view look into it.
 function currentCut(beam) {
-  const axis = "xyz".indexOf(byId("cut").value);
+  const axis = cutAxis();
   if (axis < 0) return null;
   const [low, high] = beam.bounds[axis], margin = 1e-4 * (high - low), { size } = content.length;
-  if (shown?.cut?.axis !== axis) {
-    const step = 10 ** Math.floor(Math.log10((high - low) / size / 100));
-    const [min, max] = [low, high].map((end) => (step * Math.round(end / size / step)).toPrecision(9));
-    const value = inLengthUnit(axis === 0 ? (content.ends[0] + content.ends[1]) / 2 : 0);
-    Object.assign(byId("cut-at-slider"), { min, max, step, value });
-    byId("cut-at").value = value;
-  }
   const at = clamp((byId("cut-at").valueAsNumber || 0) * size, low + margin, high - margin);
   return { axis, at, side: (axis === 2 ? -1 : 1) * (byId("flip").checked ? -1 : 1) };
 }
@@ -57,8 +65,7 @@ function compose() {
   const mode = currentMode(), step = currentStep(), beam = beamOf(currentMesh()), cut = currentCut(beam);
   const same = shown?.beam === beam && JSON.stringify(shown.cut) === JSON.stringify(cut);
   const values = unpack((mode ?? step).values, Float32Array), factor = Math.max(byId("factor").valueAsNumber || 0, 0);
-  const index = Number(document.querySelector("[name=field]:checked").value);
-  const about = mode ? MODE_FIELD : content.fields[index];
+  const index = fieldIndex(), about = mode ? MODE_FIELD : content.fields[index];
   const read = mode ? (all, at) => Math.hypot(all[at], all[at + 1], all[at + 2]) : (all, at) => all[at + 3 + index] / about.size;
   if (shown?.beam !== beam) pinned = null;
   const surface = same ? shown.surface : cut ? new Surface(beam, cut) : beam.uncut;
@@ -75,13 +82,19 @@ function showStep() {
   for (const element of document.querySelectorAll(".of-steps")) element.hidden = Boolean(mode) || !step;
   byId("state").replaceChildren(html("b", {}, (mode ?? step).title), html("br"), mode ? "Elastic buckling of the perfect beam" : step.state);
   if (mode || !step) return;
-  byId("readings").replaceChildren(...content.gauges.map(({ name }, i) =>
-    html("tr", {}, html("td", {}, html("b", {}, `${i + 1} `), name),
-      ...step.gauges[i].map((text) => html("td", { className: "number" }, text)))));
+  // The table has a strain and a stress, of which one is the field that is shown.
+  const index = fieldIndex(), columns = content.fields[index].name.endsWith("strain") ? [index, 0] : [2, index];
+  document.querySelectorAll("#columns .number").forEach((heading, i) => {
+    const { title, unit } = content.fields[columns[i]];
+    heading.textContent = `${title}, ${unit}`;
+  });
+  byId("readings").replaceChildren(...content.gauges.map(({ name, assumed }, i) =>
+    html("tr", {}, html("td", {}, html("b", {}, `${i + 1} `), assumed ? `${name}*` : name),
+      ...columns.map((column) => html("td", { className: "number" }, step.gauges[i][column])))));
   const place = `${step.step} ${byId("curve").clientWidth} ${byId("curve").clientHeight}`;
   if (place === marked) return;
   marked = place;
-  return drawCurves(byId("curve"), content, step.step);
+  return drawCurves(byId("curve"), content, step.point);
 }
 
 function showLegend({ about, field, scale: { edges, colours }, cut, factor }) {
@@ -101,25 +114,20 @@ function showLegend({ about, field, scale: { edges, colours }, cut, factor }) {
 }
 
 function showMarks() {
-  const { beam, points, cut, sign } = shown, [right, up, towards] = view.axes, marks = [];
+  const { beam, points, cut, sign } = shown, [right, up] = view.axes, marks = [], taken = [];
   const slack = 0.005 * (beam.bounds[2][1] - beam.bounds[2][0]);
   const seen = (spot) => view.project(locate(spot, points));
-  for (const { kind, at, spot, way, grows } of beam.props) {
-    const force = way?.map((part) => (grows ? sign * part : part)), onScreen = force && [dot(force, right), -dot(force, up)];
-    if (cut?.axis === 0 && !remains(cut, at, slack)) continue;
-    if (kind === "clamp") {
-      const corners = content.wall.map(([y, z]) => view.project(plus(locate(spot, points), [0, y - at[1], z - at[2]])));
-      marks.push(svg("polygon", { class: "wall", points: corners.map(([left, top]) => `${left},${top}`).join(" ") }));
-    } else if (Math.hypot(...(onScreen ?? [up[2]])) > 0.2 && Math.abs(towards[0]) < 0.95) {
-      const outward = [Math.sign(2 * at[0] - content.ends[0] - content.ends[1]) || 1, 0, -1];
-      marks.push(propSymbol(kind, seen(spot), onScreen, force && dot(force, outward) > 0));
-    }
+  for (const symbol of beam.symbols) {
+    if ((symbol.grows && !sign) || (cut?.axis === 0 && !remains(cut, symbol.at, slack))) continue;
+    const at = locate(symbol.spot, points), places = symbol.line.map((offset) => view.project(plus(at, offset)));
+    marks.push(symbolPath(symbol, symbol.grows && sign < 0 ? places.reverse() : places));
   }
   beam.gauges.forEach((gauge, i) => {
     if (!byId("gauges").checked || !remains(cut, gauge.at, slack)) return;
     const place = seen(gauge.spot);
     if (!view.dragging) gauge.hidden = view.pick(place, 0)?.depth > place[2] + 4 * slack;
-    marks.push(gaugeSymbol(i + 1, place, gauge.hidden));
+    taken.push(clearPlace(place, taken));
+    marks.push(gaugeSymbol(i + 1, place, taken.at(-1), gauge.hidden));
   });
   if (pinned && remains(cut, locate(pinned, beam.nominal), slack)) {
     const [cx, cy] = seen(pinned);
@@ -135,13 +143,21 @@ function reading(spot) {
   return { at, how, value: `${figure(blend(spot, shown.field), digits)} ${shown.about.unit}`, place: `${place} ${unit}` };
 }
 
+// The tables to paste into the case. Each place that is clicked gets a name of its own.
 function gaugeTable([x, y, z]) {
   const { unit } = content.length, [start, end] = content.ends, margin = HALF_GAUGE + 0.01;
   const written = (mm) => (unit === "mm" ? String(inLengthUnit(mm)) : `"${inLengthUnit(mm)} ${unit}"`);
-  let number = content.gauges.length + 1;
-  while (content.gauges.some(({ name }) => name.replace(/\*$/, "") === `gauge_${number}`)) number++;
+  const table = (name, at) => `[[gauge]]\nname = "${name}"\nat = ${at}\n`;
   const inside = clamp(x, start + margin, end - margin), remark = inside === x ? "" : "  # moved in from the end";
-  return `[[gauge]]\nname = "gauge_${number}"\nat = [${[inside, y, z].map(written).join(", ")}]${remark}\n`;
+  const at = `[${[inside, y, z].map(written).join(", ")}]`;
+  const used = [...content.gauges.map(({ name }) => name), ...Object.values(placed.names)];
+  let number = used.length + 1;
+  while (used.includes(`gauge_${number}`)) number++;
+  placed.names[at] ??= `gauge_${number}`;
+  const own = table(placed.names[at], at + remark);
+  if (!content.defaultGauges || (placed.firstCopied ?? at) !== at) return { at, text: own };
+  const kept = content.gauges.map(({ name }) => table(name, `"${name}"`)).join("");
+  return { at, text: `${own}# The default gauges, which any [[gauge]] replaces:\n${kept}` };
 }
 
 function showProbe() {
@@ -158,7 +174,7 @@ function showProbe() {
   const { at, how, value, place } = reading(pinned);
   byId("probe-value").textContent = value;
   byId("probe-place").textContent = `${how}: ${place}`;
-  const table = pinned.part ? "A gauge cannot lie on a stiffener or a plate." : gaugeTable(at);
+  const table = pinned.part ? "A gauge cannot lie on a stiffener or a plate." : gaugeTable(at).text;
   if (byId("probe-gauge").textContent !== table) {
     byId("probe-gauge").textContent = table;
     byId("copy").textContent = "Copy";
@@ -193,7 +209,7 @@ async function draw(asked) {
   if (!currentMesh()) return;
   let traces = null;
   if (asked.has("content")) {
-    if (!shown) asked.add("fit");
+    if (!view.whole) asked.add("fit");
     shown = compose();
     const { surface, points, field, scale } = shown;
     traces = [surfaceTrace(surface, points, field, scale), edgeTrace(surface, points, byId("mesh").checked)];
@@ -203,6 +219,29 @@ async function draw(asked) {
   await view.draw(traces, shown.surface, shown.points);
   showMarks();
   showProbe();
+  clearTimeout(remembering);
+  remembering = setTimeout(remember, 400); // browsers limit how often the history may be written
+}
+
+// The controls and the camera are kept in the tab's history, for the way back from another page.
+let remembering = null;
+const controls = () => [...document.querySelectorAll("#controls :is(select, input)")].filter(({ id }) => !id.endsWith("-slider"));
+const setting = (control) => (["radio", "checkbox"].includes(control.type) ? "checked" : "value");
+
+function remember() {
+  const { azimuth, elevation, focus, zoom, whole } = view;
+  const settings = controls().map((control) => control[setting(control)]);
+  history.replaceState({ settings, placed, camera: { azimuth, elevation, focus, zoom, whole } }, "");
+}
+
+// In the order of the page, so that a subject or a cut sets its usual values before the user's replace them.
+function recall(state) {
+  controls().forEach((control, i) => {
+    control[setting(control)] = state.settings[i];
+    control.dispatchEvent(new Event("input"));
+  });
+  Object.assign(view, state.camera);
+  placed = state.placed;
 }
 
 const view = new View(byId("beam"), byId("marks"), () => shown && redraw("camera"), (place, clicked) => {
@@ -232,6 +271,8 @@ function listen() {
     on(id, "input", ({ target }) => (byId(`${id}-slider`).value = target.value));
   }
   on("subject", "input", () => setFactor(currentMode() ? 1 : content.magnification));
+  on("cut", "input", startCut);
+  on("report", "click", remember);
   on("controls", "input", () => redraw("content"));
   for (const button of document.querySelectorAll("[data-view]")) {
     button.addEventListener("click", () => {
@@ -243,6 +284,8 @@ function listen() {
   on("closer", "click", () => view.zoomOn(1.5));
   on("further", "click", () => view.zoomOn(1 / 1.5));
   on("copy", "click", () => {
+    placed.firstCopied ??= gaugeTable(reading(pinned).at).at;
+    remember();
     getSelection().selectAllChildren(byId("probe-gauge"));
     navigator.clipboard?.writeText(byId("probe-gauge").textContent).then(() => (byId("copy").textContent = "Copied"), () => {});
   });
@@ -266,11 +309,11 @@ function listen() {
   const follow = (event) => {
     const frame = byId("curve").querySelector(".nsewdrag")?.getBoundingClientRect();
     if (!(event.buttons & 1) || !frame) return;
-    const { xaxis, yaxis } = byId("curve").layout, { x, y } = content.curves[0];
+    const { xaxis, yaxis } = byId("curve").layout;
     const share = (value, [low, high]) => (value - low) / (high - low);
-    const away = content.steps.map(({ step }) => Math.hypot(
-      frame.left + frame.width * share(x[step], xaxis.range) - event.clientX,
-      frame.bottom - frame.height * share(y[step], yaxis.range) - event.clientY));
+    const away = content.steps.map(({ point: [x, y] }) => Math.hypot(
+      frame.left + frame.width * share(x, xaxis.range) - event.clientX,
+      frame.bottom - frame.height * share(y, yaxis.range) - event.clientY));
     setStep(away.indexOf(Math.min(...away)));
   };
   on("curve-cover", "pointerdown", follow);
@@ -293,6 +336,7 @@ function start() {
   byId("step").disabled = byId("play").disabled = content.steps.length < 2;
   setFactor(currentMode() ? 1 : content.magnification);
   listen();
+  if (history.state && performance.getEntriesByType("navigation")[0]?.type === "back_forward") recall(history.state);
   redraw("content");
 }
 

@@ -1,5 +1,7 @@
 // The traces that Plotly draws. Its z points up, so the model is turned half a turn about x.
 
+const MARK = 8; // pixels, the radius of a gauge's mark
+
 const upright = ([x, y, z]) => ({ x, y: -y, z: -z });
 
 function addPoint(trace, [x, y, z]) {
@@ -75,7 +77,7 @@ function edgeTrace({ edges }, points, all) {
 }
 
 // Force over deflection for every model. The last trace marks the step.
-function drawCurves(element, { curves, length, force }, step) {
+function drawCurves(element, { curves, length, force }, [x, y]) {
   const axis = (name, text) => {
     const [low, high] = range(curves.flatMap((curve) => curve[name])), margin = 0.04 * (high - low);
     return { title: { text, standoff: 6 }, range: [low - margin, high + margin], gridcolor: "#e3e3e3", fixedrange: true };
@@ -88,8 +90,7 @@ function drawCurves(element, { curves, length, force }, step) {
     margin: { l: 52, r: 10, t: 26, b: 38, autoexpand: false }, font: { family: "system-ui, sans-serif", size: 11 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
   };
-  const at = { x: [curves[0].x[step]], y: [curves[0].y[step]] };
-  const traces = [...lines, { ...at, mode: "markers", marker, showlegend: false, cliponaxis: false }];
+  const traces = [...lines, { x: [x], y: [y], mode: "markers", marker, showlegend: false, cliponaxis: false }];
   return Plotly.react(element, traces, layout, { displayModeBar: false });
 }
 
@@ -100,14 +101,17 @@ function svg(tag, attributes, ...children) {
   return element;
 }
 
-// A support or load at a place on the screen. `way` is an arrow's direction there, and `pulls` puts its tail on the beam.
-function propSymbol(kind, [left, top], way, pulls) {
-  const shapes = {
-    seat: "M0 0 L-9 16 H9 Z", arrow: "M0 0 L-15 -6 V-2 H-46 V2 H-15 V6 Z", line: "M0 0 L-9 -4 V-1 H-26 V1 H-9 V4 Z",
-  };
-  const turn = way ? `rotate(${(Math.atan2(way[1], way[0]) * 180) / Math.PI})` : "";
-  const shift = pulls ? `translate(${kind === "line" ? 26 : 46})` : "";
-  return svg("path", { class: "prop", d: shapes[kind], transform: `translate(${left} ${top}) ${turn} ${shift}` });
+// A support or load, whose line runs through these places on the screen. An arrow that is seen end-on has no head.
+function symbolPath({ kind, pointed, thin, colour }, places) {
+  const tip = places.at(-1), head = thin ? 6 : 10, away = (place) => Math.hypot(place[0] - tip[0], place[1] - tip[1]);
+  const path = (points) => `M${points.map(([left, top]) => `${left} ${top}`).join(" L")}`;
+  const parts = [svg("path", { d: path(places) })], neck = places.findLast((place) => away(place) > head);
+  if (pointed && neck) {
+    const [across, down] = plus(neck, tip, -1).map((part) => (part * head) / away(neck));
+    const barbs = [-0.4, 0.4].map((side) => [tip[0] + across - side * down, tip[1] + down + side * across]);
+    parts.push(svg("path", { class: "head", d: `${path([tip, ...barbs])} Z` }));
+  }
+  return svg("g", { class: `symbol ${kind}`, color: colour, "stroke-width": thin ? 1.2 : 2 }, ...parts);
 }
 
 function axesSymbol(right, up) {
@@ -119,7 +123,18 @@ function axesSymbol(right, up) {
   return svg("g", { class: "axes", transform: "translate(48 48)" }, svg("circle", { r: 44 }), ...arms);
 }
 
-function gaugeSymbol(number, [left, top], hidden) {
+// The nearest place to a gauge at which its mark covers none of those that are `taken`.
+function clearPlace([left, top], taken) {
+  for (let tried = 0; ; tried++) {
+    const away = (2 * MARK + 4) * Math.ceil(tried / 8), turn = (tried * Math.PI) / 4;
+    const place = [left + away * Math.cos(turn), top + away * Math.sin(turn)];
+    if (taken.every((other) => Math.hypot(...plus(place, other, -1)) > 2 * MARK)) return place;
+  }
+}
+
+// The numbered mark of a gauge `at` a place on the screen, and a line to there if the mark had to make room.
+function gaugeSymbol(number, at, [left, top], hidden) {
   const attributes = { class: hidden ? "gauge behind" : "gauge", transform: `translate(${left} ${top})` };
-  return svg("g", attributes, svg("circle", { r: 8 }), svg("text", {}, String(number)));
+  const leader = svg("path", { d: `M0 0 L${at[0] - left} ${at[1] - top}` });
+  return svg("g", attributes, leader, svg("circle", { r: MARK }), svg("text", {}, String(number)));
 }

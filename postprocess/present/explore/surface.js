@@ -82,6 +82,11 @@ class Surface {
     return left;
   }
 
+  // Whether the triangle that starts at this index lies in the plane of the cut.
+  inCut(first) {
+    return AXES.every((i) => !this.beyond[this.triangles[first + i]]);
+  }
+
   #key(a, b) {
     return Math.min(a, b) * this.beyond.length + Math.max(a, b);
   }

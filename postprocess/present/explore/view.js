@@ -112,15 +112,35 @@ class View {
       const nodes = triangles.slice(first, first + 3);
       best = { ...faces[first / 3], first, depth, nodes, weights: [u / area, v / area, w / area] };
     }
-    // Just beside the beam, the pointer takes a node of its outline.
+    if (snap && !(best && this.surface.inCut(best.first))) best = this.#rimOfCut([left, top], snap) ?? best;
+    // Just beside the beam, the pointer takes a node of its outline; of those in line, the foremost.
     const [from, to] = best ? [best.first, best.first + 3] : [0, snap ? triangles.length : 0];
     for (let i = from, nearest = snap ** 2; i < to; i++) {
       const at = 3 * triangles[i], away = (seen[at] - left) ** 2 + (seen[at + 1] - top) ** 2;
-      if (away >= nearest) continue;
+      const inLine = best?.nodes.length === 1 && Math.abs(away - nearest) < 0.01;
+      if (inLine ? seen[at + 2] <= best.depth : away >= nearest) continue;
       nearest = away;
       best = { ...faces[Math.floor(i / 3)], depth: seen[at + 2], nodes: [triangles[i]], weights: [1] };
     }
     return best && this.surface.onNodes(best);
+  }
+
+  // The nearest spot of the cut's face, if one is in sight within `snap` pixels. Without it, a pointer that just
+  // misses the face would land on steel far behind.
+  #rimOfCut(place, snap) {
+    const { triangles, faces } = this.surface;
+    let best = null, nearest = snap;
+    for (let first = 0; first < triangles.length; first += 3) {
+      if (!this.surface.inCut(first)) continue;
+      for (const i of AXES) {
+        const nodes = [triangles[first + i], triangles[first + ((i + 1) % 3)]], [a, b] = nodes.map((node) => row(this.seen, node));
+        const { share, at, distance } = nearestOnLine(a, b, place);
+        if (distance >= nearest) continue;
+        nearest = distance;
+        best = { ...faces[first / 3], first, at, nodes, weights: [1 - share, share], depth: a[2] + share * (b[2] - a[2]) };
+      }
+    }
+    return best && !(this.pick(best.at, 0)?.depth > best.depth + 1 / this.zoom) ? best : null;
   }
 
   #listen(pointed) {

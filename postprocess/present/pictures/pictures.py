@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from fem.messages.numbers import strain_percent
-from fem.messages.phrase import MPa, given, kN
+from fem.messages.phrase import MPa, Phrase, Unit, Words, given, joined, kN
+from postprocess.assess.capacity import first_leg, forces_carried
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.states import State, States, state_at
 from postprocess.present.blocks import Amount, Rendering
 from postprocess.present.scene import YIELDED, Field, Order, Picture, Scale, Scene
+from postprocess.present.symbols import factor_sign, symbols
 from postprocess.store.record import BucklingLoad
 
 MOST_MODES = 6
-_TITLES: dict[Field, str] = {
-    "normal_stress": "Normal stress along x, MPa",
-    "equivalent_stress": "Equivalent stress (von Mises), MPa",
+_TITLES: dict[Field, Words] = {
+    "normal_stress": "Normal stress along x, " + Unit("MPa"),
+    "equivalent_stress": "Equivalent stress (von Mises), " + Unit("MPa"),
     "plastic_strain": "Plastic zone: equivalent plastic strain, %",
     "gauges": "Gauge positions",
 }
@@ -26,16 +26,16 @@ class Subject:
     """A scene with its heading, and the step or mode that it shows."""
 
     scene: Scene
-    title: str
-    when: str
+    title: Words
+    when: Words
 
 
 def subjects(run: Figures, states: States | None) -> list[Subject]:
     """The loaded beam in every field; then the peak, the residual stress and the buckling modes."""
-    files, found = run.field_files, []
+    files, problem, found = run.field_files, run.inputs.problem, []
 
-    def add(state: State, field: Field, title: str = "") -> None:
-        sign = 0.0 if state.name == "Unloaded" else float(np.sign(state.force))
+    def add(state: State, field: Field, title: Words = "") -> None:
+        sign = 0.0 if state.name == "Unloaded" else factor_sign(problem, state.force)
         found.append(
             Subject(Scene(files[state.step].absolute(), field, sign), title or _TITLES[field], state.label)
         )
@@ -51,24 +51,38 @@ def subjects(run: Figures, states: States | None) -> list[Subject]:
         if run.inputs.gauges:
             add(main, "gauges")
         if states.peak and states.peak != main and states.peak.step in files:
-            add(states.peak, "equivalent_stress", "Equivalent stress before the force falls, MPa")
+            title = f"Equivalent stress {_beside_peak(run, states.peak.step)} the peak force, " + Unit("MPa")
+            add(states.peak, "equivalent_stress", title)
         if states.unloaded and states.unloaded != main and states.unloaded.step in files:
-            add(states.unloaded, "normal_stress", "Residual stress along x, MPa")
+            add(states.unloaded, "normal_stress", "Residual stress along x, " + Unit("MPa"))
     for number, file in list(run.mode_files.items())[:MOST_MODES]:
         mode = run.record.buckling[number - 1]
-        scene = Scene(file.absolute(), "mode", local=mode.kind == "local")
+        scene = Scene(
+            file.absolute(), "mode", factor_sign(problem, run.inputs.path.sense), mode.kind == "local"
+        )
         found.append(Subject(scene, mode_title(number, mode), "Displacement as a share of the largest"))
     return found
 
 
-def mode_title(number: int, mode: BucklingLoad) -> str:
-    return f"Mode {number}: {mode.kind}, {kN(mode.force)}"
+def _beside_peak(run: Figures, step: int) -> str:
+    """Where the step with the largest force lies, as the peak itself may fall between two steps."""
+    force, largest = (
+        sizes[: first_leg(run.curve, run.inputs)] for sizes in forces_carried(run.curve, run.inputs)
+    )
+    if force[step - 1] >= (1 - 1e-6) * largest.max():
+        return "at"
+    return "after" if largest.argmax() < step else "before"
+
+
+def mode_title(number: int, mode: BucklingLoad) -> Words:
+    return f"Mode {number}: {mode.kind}, " + kN(mode.force)
 
 
 def order(run: Figures, wanted: list[Subject]) -> Order:
     inputs = run.inputs
     gauges = tuple(gauge.at for gauge in inputs.gauges)
-    return Order(inputs.problem, inputs.shape.bounds, gauges, tuple(s.scene for s in wanted))
+    drawn = symbols(inputs.problem, inputs.shape)
+    return Order(inputs.problem, inputs.shape.bounds, drawn, gauges, tuple(s.scene for s in wanted))
 
 
 def why_none(run: Figures, pictures: bool) -> str:
@@ -84,7 +98,7 @@ def why_none(run: Figures, pictures: bool) -> str:
 
 def figure(subject: Subject, picture: Picture) -> Rendering:
     field, scale = subject.scene.field, picture.scale
-    parts = [subject.when + "."]
+    parts: list[Words] = [subject.when + "."]
     if field == "mode":
         parts.append("A mode has no size of its own.")
     elif picture.magnification == 1:
@@ -92,9 +106,15 @@ def figure(subject: Subject, picture: Picture) -> Rendering:
     else:
         parts.append(f"Displacements are magnified {picture.magnification:g} times.")
     if scale and field == "normal_stress":
-        parts.append(f"The stress runs from {MPa(scale.low)} to {MPa(scale.high)}; tension is red.")
+        parts.append(
+            Phrase(
+                "The stress runs from {low} to {high}; tension is red.",
+                low=MPa(scale.low),
+                high=MPa(scale.high),
+            )
+        )
     elif scale and field == "equivalent_stress":
-        parts.append(f"The largest value is {MPa(scale.high)}.")
+        parts.append(Phrase("The largest value is {high}.", high=MPa(scale.high)))
     elif scale and field == "plastic_strain":
         parts.append(
             f"Grey steel has less than {100 * YIELDED:g} %; the most is {strain_percent(scale.high)}."
@@ -102,14 +122,17 @@ def figure(subject: Subject, picture: Picture) -> Rendering:
     elif field == "gauges" and any(mark.hidden for mark in picture.close.marks):
         parts.append("A hollow mark lies behind steel.")
     start, end = (given(round(x)) for x in picture.piece)
-    parts.append(f"Right: the piece from x = {start} to {end}.")
+    parts.append(Phrase("Right: the piece from x = {start} to {end}.", start=start, end=end))
     ticks = _ticks(scale, {"plastic_strain": "%", "mode": ""}.get(field, "MPa")) if scale else ()
-    return Rendering(subject.title, " ".join(parts), picture, ticks)
+    return Rendering(subject.title, joined(" ", parts), picture, ticks)
 
 
 def _ticks(scale: Scale, unit: str) -> list[Amount]:
     """An end band also holds what lies beyond it, and then says so."""
     edges, signs = scale.edges, [""] * len(scale.edges)
     margin = 1e-3 * (edges[-1] - edges[0])
-    signs[0], signs[-1] = "≤ " * (scale.low < edges[0] - margin), "≥ " * (scale.high > edges[-1] + margin)
+    if scale.low < edges[0] - margin:
+        signs[0] = "≤ "
+    if scale.high > edges[-1] + margin:
+        signs[-1] = "≥ "
     return [Amount(edge, unit, None, sign, count=3) for edge, sign in zip(edges, signs, strict=True)]

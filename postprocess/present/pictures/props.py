@@ -1,14 +1,16 @@
-"""Punches, supports and arrows around the deformed beam. They indicate the set-up, and are not to scale."""
+"""The symbols of supports and loads as bodies around the deformed beam."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyvista as pv
 
-from fem.problem import Action
 from meshes.arrays import Floats
 from postprocess.present.scene import Order
+from postprocess.present.symbols import COLOURS, TOOLS, Symbol, unit_length
+
+_GREY = "#7d8791"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +30,9 @@ class Stage:
         return self.order.bounds[1] - self.order.bounds[0]
 
     @property
-    def middle(self) -> float:
-        return (self.order.bounds[0] + self.order.bounds[1]) / 2
+    def unit(self) -> float:
+        """The mm of a symbol unit."""
+        return 0.7 * unit_length(self.order.problem, self.depth)
 
     def moved(self, x: float, y: float, z: float) -> Floats:
         """Where a point has gone: it follows the nearest node."""
@@ -37,81 +40,91 @@ class Stage:
         return (x, y, z) + self.after[nearest] - self.before[nearest]
 
 
-def props(stage: Stage, sign: float) -> list[tuple[float, pv.PolyData]]:
-    """Each body with its x. `sign` is that of the force; 0 leaves the growing loads out."""
-    return [*_supports(stage), *_restraints(stage), *_loads(stage, sign)]
+@dataclass(frozen=True, eq=False)
+class Prop:
+    """A body that belongs to the section at x."""
+
+    x: float
+    body: pv.PolyData
+    colour: str
 
 
-def _supports(stage: Stage) -> Iterator[tuple[float, pv.PolyData]]:
-    problem, (left, right, top, bottom), depth = stage.order.problem, stage.order.bounds, stage.depth
-    for support in problem.supports:
-        x = support.x
-        if support.grips:
-            rim, thickness = 0.15 * depth, 0.08 * depth
-            ends = x - thickness * (x != problem.ends[1]), x + thickness * (x != problem.ends[0])
-            wall = pv.Box((*ends, left - rim, right + rim, top - rim, bottom + rim))
-            yield x, wall.translate(stage.moved(x, stage.middle, 0.0) - (x, stage.middle, 0.0))
-        else:
-            radius, seat = (
-                0.2 * depth,
-                bottom + (support.bearing_thickness if support.bearing_length else 0.0),
-            )
-            centre = stage.moved(x, stage.middle, seat) + np.array([0, 0, radius])
-            if support.radius:
-                radius, centre = support.radius, np.array([x, stage.middle, seat + support.radius])
-            yield x, _cylinder(centre, (0, 1, 0), radius, stage.width + 0.4 * depth)
+def props(stage: Stage, sign: float) -> Iterator[Prop]:
+    """`sign` is that of the load factor; 0 leaves the growing loads out."""
+    for symbol in stage.order.symbols:
+        if sign or symbol.role != "growing":
+            colour = COLOURS["constant"] if symbol.role == "constant" else _GREY
+            for at in symbol.places(stage.order.problem.span / 13):
+                yield from (Prop(at[0], body, colour) for body in _bodies(stage, symbol.under(sign), at))
 
 
-def _restraints(stage: Stage) -> Iterator[tuple[float, pv.PolyData]]:
-    """A post on either side of a fork or a lateral restraint."""
-    problem, (left, right, top, bottom) = stage.order.problem, stage.order.bounds
-    radius = 0.04 * stage.depth
-    for x in (*(s.x for s in problem.supports if s.fork and not s.grips), *problem.lateral_restraints):
-        for y in (left - radius, right + radius):
-            centre = stage.moved(x, y, (top + bottom) / 2)
-            yield x, _cylinder(centre, (0, 0, 1), radius, 1.25 * stage.depth)
+def _bodies(stage: Stage, symbol: Symbol, at: Floats) -> Iterator[pv.PolyData]:
+    (left, right, top, bottom), unit, (x, y, z) = stage.order.bounds, stage.unit, at
+    away, across = np.array(symbol.away), stage.width + 0.4 * stage.depth
+    if symbol.kind in TOOLS:
+        yield _tool(stage, symbol)
+    elif symbol.kind == "roller":
+        yield _cylinder(at + away * symbol.size / 2, (0, 1, 0), symbol.size / 2, across)
+    elif symbol.kind == "ball":
+        centre = stage.moved(*at) + unit * (symbol.gap + symbol.reach / 2) * away
+        yield _cylinder(centre, (0, 1, 0), unit * symbol.reach / 2, across)
+    elif symbol.kind == "wedge":
+        face = pv.PolyData(stage.moved(*at) + unit * symbol.line()[:3] - (0, across / 2, 0), [3, 0, 1, 2])
+        yield face.extrude((0, across, 0), capping=True)
+    elif symbol.kind == "wall":
+        rim, ends = (
+            0.15 * stage.depth,
+            0.4 * unit * symbol.reach * np.clip(away[0] + np.array([-1, 1]), -1, 1),
+        )
+        wall = pv.Box((*(x + ends), left - rim, right + rim, top - rim, bottom + rim))
+        yield wall.translate(stage.moved(*at) - at)
+    elif symbol.kind == "brace":
+        radius = 0.04 * stage.depth
+        for side in (left - radius, right + radius):
+            yield _cylinder(stage.moved(x, side, z), (0, 0, 1), radius, 1.25 * stage.depth)
+    elif symbol.kind != "weight":
+        # What would be hidden in the steel stands beside the section, or else begins at its face.
+        if symbol.kind == "coil" or away[0]:
+            y = right + 0.15 * stage.depth
+        elif symbol.kind == "arc":
+            symbol = replace(symbol, reach=symbol.reach * max(stage.depth, unit) / unit)
+        elif symbol.kind == "arrow" and left <= y <= right and top < z <= bottom:
+            faces = ((right - y, y - left, away[1]), (bottom - z, z - top, away[2]))
+            buried = min((ahead if way > 0 else behind) / abs(way) for ahead, behind, way in faces if way)
+            y, z = (at + buried * away)[1:]
+            skipped = buried / stage.depth
+            gap = max(symbol.gap - skipped, 0.0)
+            symbol = replace(symbol, gap=gap, reach=max(symbol.gap + symbol.reach - skipped - gap, 0.6))
+        yield from _stroke(stage.moved(x, y, z) + unit * symbol.line(), any(symbol.direction), unit)
 
 
-def _loads(stage: Stage, sign: float) -> Iterator[tuple[float, pv.PolyData]]:
-    problem, top, depth = stage.order.problem, stage.order.bounds[2], stage.depth
-    for action in (*problem.constant, *(action.times(sign) for action in problem.growing if sign)):
-        x, length = action.start, action.end - action.start
-        if action.footprint:
-            yield x, _tool(stage, action)
-        elif action.Fz and not length:
-            yield x, _arrow(stage.moved(x, stage.middle, top), (0, 0, -0.9 * depth), action.Fz > 0)
-        elif length and action.height != "centroid":
-            for at in x + length * np.linspace(0.04, 0.96, max(2, round(13 * length / problem.span))):
-                yield at, _arrow(stage.moved(at, stage.middle, top), (0, 0, -0.6 * depth), action.Fz > 0)
-        elif not length:  # an axial force, or the pair of a moment, beside the section
-            outward, beside = (1 if x >= sum(problem.ends) / 2 else -1), stage.order.bounds[1] + 0.15 * depth
-            for z, Fx in [(0.0, action.Fx)] if action.Fx else [(top, -action.My), (top + depth, action.My)]:
-                yield x, _arrow(stage.moved(x, beside, z), (outward * 0.9 * depth, 0, 0), Fx * outward < 0)
+def _stroke(points: Floats, pointed: bool, unit: float) -> Iterator[pv.PolyData]:
+    """A tube along the points; a `pointed` one ends in a cone."""
+    if pointed:
+        tip, head = points[-1], 0.3 * unit
+        back = np.linalg.norm(points - tip, axis=1) > head
+        way = (tip - points[back][-1]) / np.linalg.norm(tip - points[back][-1])
+        points = np.vstack([points[back], tip - head * way])
+        yield pv.Cone(
+            center=tip - head / 2 * way, direction=way, height=head, radius=0.4 * head, resolution=20
+        )
+    yield pv.lines_from_points(points).tube(radius=0.04 * unit)
 
 
-def _tool(stage: Stage, load: Action) -> pv.PolyData:
-    """The punch or the strip, resting on the top face at its two edges."""
-    x, top = load.start, stage.order.bounds[2]
-    reach, height = load.footprint / 2, 0.45 * stage.depth
-    if load.device == "roller":
-        centre = np.array([x, stage.middle, stage.moved(x, stage.middle, top)[2] - reach])
+def _tool(stage: Stage, tool: Symbol) -> pv.PolyData:
+    """A nose stays at its x in space. A punch or a strip rests on the top face at its two edges."""
+    (x, y, z), reach, height = tool.at, tool.size / 2, 0.45 * stage.depth
+    if tool.kind == "nose":
+        centre = np.array([x, y, stage.moved(x, y, z)[2] - reach])
         return _cylinder(centre, (0, 1, 0), reach, stage.width + 0.4 * stage.depth)
-    y = 0.0 if load.device == "punch" else stage.middle
-    start, end = (stage.moved(x + side * reach, y, top) for side in (-1, 1))
-    if load.device == "punch":
-        tool = _cylinder(np.array([0, 0, -height / 2]), (0, 0, 1), reach, height)
+    start, end = (stage.moved(x + side * reach, y, z) for side in (-1, 1))
+    if tool.kind == "punch":
+        body = _cylinder(np.array([0, 0, -height / 2]), (0, 0, 1), reach, height)
     else:
-        tool = pv.Box((-reach, reach, -0.55 * stage.width, 0.55 * stage.width, -height / 2, 0))
+        body = pv.Box((-reach, reach, -0.55 * stage.width, 0.55 * stage.width, -height / 2, 0))
     tilt = np.degrees(np.arctan2(end[2] - start[2], end[0] - start[0]))
-    return tool.rotate_y(-tilt).translate((start + end) / 2)
+    return body.rotate_y(-tilt).translate((start + end) / 2)
 
 
 def _cylinder(centre: Floats, axis: tuple[int, int, int], radius: float, length: float) -> pv.PolyData:
     return pv.Cylinder(center=centre, direction=axis, radius=radius, height=length, resolution=60)
-
-
-def _arrow(at: Floats, away: tuple[float, float, float], pushes: bool) -> pv.PolyData:
-    """Between a point and one that lies `away` from it."""
-    start, way = (at + away, -np.array(away)) if pushes else (at, np.array(away))
-    sizes = {"tip_length": 0.35, "tip_radius": 0.12, "shaft_radius": 0.04}
-    return pv.Arrow(start=start, direction=way, scale=float(np.linalg.norm(way)), **sizes)

@@ -16,7 +16,7 @@ from matplotlib.colors import to_rgba_array
 
 from meshes.arrays import Floats
 from postprocess.present.pictures.colours import STEEL, colour_scale, stress_ceiling
-from postprocess.present.pictures.props import Stage, props
+from postprocess.present.pictures.props import Prop, Stage, props
 from postprocess.present.scene import (
     ORDER_FILE,
     Mark,
@@ -32,7 +32,7 @@ from postprocess.present.scene import (
 from postprocess.writing.files import replacing
 
 WHOLE, CLOSE = (1280, 470), (620, 470)  # pixels; side by side they print at 270 dpi
-_LIGHT = {"ambient": 0.5, "diffuse": 0.65, "specular": 0.0}
+_LIGHT = {"ambient": 0.78, "diffuse": 0.25, "specular": 0.0}  # no face strays far from its scale's colour
 
 
 @dataclass(frozen=True)
@@ -68,20 +68,20 @@ def render(plotter: pv.Plotter, order: Order, scene: Scene) -> Picture:
     grid.SetPoints(pv.vtk_points(stage.after))
     scale = _paint(grid, scene, size)
 
-    reach = max(1.1 * stage.depth, 0.8 * stage.width, *(0.75 * a.footprint for a in order.problem.actions))
+    reach = max(1.1 * stage.depth, 0.8 * stage.width, *(0.75 * symbol.size for symbol in order.symbols))
     away = np.abs(x.mean(axis=1) - centre)
     inside = away <= max(reach, 1.01 * away.min())
     start, end = float(x[inside].min()), float(x[inside].max())
-    bodies = props(stage, scene.sign)
+    bodies = list(props(stage, scene.sign))
     far, near = _cameras(order, scene, swayed=np.abs(displacement[:, 1]).max() > 0.3 * size.max())
     gauges = [stage.moved(*at) for at in order.gauges] if scene.field == "gauges" else []
     numbered = list(enumerate(gauges, start=1))
-    whole = _view(plotter, grid, scale, [body for _, body in bodies], numbered, far, WHOLE)
+    whole = _view(plotter, grid, scale, bodies, numbered, far, WHOLE)
     close = _view(
         plotter,
         grid.extract_cells(np.flatnonzero(inside)),
         scale,
-        [body for at, body in bodies if start - 1e-3 <= at <= end + 1e-3],
+        [prop for prop in bodies if start - 1e-3 <= prop.x <= end + 1e-3],
         [(number, point) for number, point in numbered if start <= order.gauges[number - 1][0] <= end],
         near,
         CLOSE,
@@ -137,7 +137,7 @@ def _view(
     plotter: pv.Plotter,
     grid: pv.UnstructuredGrid,
     scale: Scale | None,
-    bodies: list[pv.PolyData],
+    bodies: list[Prop],
     gauges: list[tuple[int, Floats]],
     camera: Camera,
     pixels: tuple[int, int],
@@ -153,10 +153,10 @@ def _view(
     )
     if edges.n_cells:
         plotter.add_mesh(edges, color="#30363d", line_width=1.3, lighting=False, **quiet)
-    for body in bodies:
-        plotter.add_mesh(body, color="#7d8791", **_LIGHT, **quiet)
+    for prop in bodies:
+        plotter.add_mesh(prop.body, color=prop.colour, **_LIGHT, **quiet)
 
-    points = np.vstack([surface.points, *(body.points for body in bodies)]) @ camera.axes.T
+    points = np.vstack([surface.points, *(prop.body.points for prop in bodies)]) @ camera.axes.T
     low, high = points.min(axis=0), points.max(axis=0)
     middle, extent = (low + high) / 2, high - low
     height = 1.05 * max(extent[1], extent[0] * pixels[1] / pixels[0])
@@ -193,6 +193,8 @@ def render_order(folder: Path) -> None:
     order: Order = pickle.loads((folder / ORDER_FILE).read_bytes())
     plotter = pv.Plotter(off_screen=True, window_size=list(WHOLE), theme=pv.themes.DocumentTheme())
     plotter.enable_parallel_projection()
+    plotter.remove_all_lights()  # the usual ones shine from above, and leave a web dark
+    plotter.add_light(pv.Light(position=(0, 0.4, 1), light_type="camera light"))
     for index, scene in enumerate(order.scenes):
         picture = render(plotter, order, scene)
         with replacing(folder / picture_file(index)) as partial:

@@ -1,191 +1,172 @@
 """The beam from the side, with its supports and loads, and N, V and M along it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fem.beam.load_height import level
-from fem.messages.numbers import digits, significant
-from fem.problem import Action, Support
+from fem.messages.phrase import Quantity, Words
+from fem.messages.units import Units
+from meshes.arrays import Floats
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.states import State, models_at
+from postprocess.present import symbols
 from postprocess.present.blocks import Plot
 from postprocess.present.run.plots import MOST_CUTS
-from postprocess.present.style import COLOURS, LINES, PALETTE, STEEL, figure, legend
+from postprocess.present.style import COLOURS, LINES, PALETTE, STEEL, figure, label_axes, legend
+from postprocess.present.symbols import Symbol
 from postprocess.store.record import Inputs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TOOL, _GROWING = "#5b6570", "#1f2933"
-_CONSTANT = PALETTE[4]
 _LABELLED = 8  # loads
+_INCHES = 0.28  # of a symbol unit
+_LETTER, _TEXT = 0.26, 0.54  # the width of a letter and the height of a label, in symbol units
+_OBLIQUE = np.array([[1, 0], [-0.55, -0.4], [0, -1]])  # x, y and z on the paper; y comes towards the viewer
+
+
+@dataclass(frozen=True)
+class _Paper:
+    """Across it are mm along the beam, of which `unit` make a symbol unit. Upward are symbol units.
+
+    The beam lies between the heights 0 and 1, which are z = `bottom` and z = `top`.
+    """
+
+    top: float
+    bottom: float
+    unit: float
+
+    def points(self, at: ArrayLike, offsets: ArrayLike = (0, 0, 0)) -> Floats:
+        """Of offsets in symbol units from a point in mm."""
+        x, _, z = np.asarray(at, float)
+        height = np.clip((self.bottom - z) / (self.bottom - self.top), -0.5, 1.5)
+        return np.array([x, height]) + np.asarray(offsets) @ _OBLIQUE * (self.unit, 1)
 
 
 def sketch(inputs: Inputs) -> Plot:
     """The side view, which keeps the scale along the beam only."""
     drawn = figure(1.7)
-    draw_beam(drawn.subplots(), inputs)
-    drawn.axes[0].set_xlabel("x, mm")
-    problem = inputs.problem
-    braced = problem.lateral_restraints or any(support.fork for support in problem.supports)
-    marks = ["Dots are gauges."] * bool(inputs.gauges) + ["At × the beam is held sideways."] * bool(braced)
-    return Plot(drawn, " ".join(marks))
+    axes = drawn.subplots()
+    shown = symbols.symbols(inputs.problem, inputs.shape)
+    height = _draw_beam(axes, inputs, shown, marks=True)
+    label_axes(axes, Units(inputs.units), x=("x", "mm"))
+    legend(drawn)
+    drawn.set_figheight(height + (0.8 if drawn.legends else 0.5))
+    remarks = ["Dots are gauges."] if inputs.gauges else []
+    if any(symbol.kind == "brace" for symbol in shown):
+        remarks.append("At × the beam is held sideways.")
+    return Plot(drawn, " ".join(remarks))
 
 
-def draw_beam(axes: "Axes", inputs: Inputs, marks: bool = True) -> None:
-    """Heights are in depths of the beam, upward from its underside. `marks` are the gauges and cuts."""
+def _draw_beam(axes: "Axes", inputs: Inputs, shown: Sequence[Symbol], marks: bool) -> float:
+    """`marks` are the gauges and cuts. Returns the height that the axes need, in inches."""
     problem, (_, _, top, bottom) = inputs.problem, inputs.shape.bounds
-    start, end = problem.ends
-    reaches = [x for a in problem.actions for x in (a.start - a.footprint / 2, a.end + a.footprint / 2)]
-    reaches += [s.x + side * problem.stub for s in problem.supports if s.radius for side in (-1, 1)]
-    start, end = min(start, *reaches), max(end, *reaches)
+    reaches = list(problem.ends)
+    for symbol in shown:
+        half = problem.stub if symbol.kind == "roller" else symbol.size / 2
+        reaches += [symbol.at[0] - half, symbol.at[0] + half]
+    start, end = min(reaches), max(reaches)
+    paper = _Paper(top, bottom, 0.044 * (end - start))
     axes.fill_between([start, end], 0, 1, **STEEL)
     axes.vlines(problem.stiffeners, 0, 1, color="#222222", linewidth=1.6)
-    braced = [*problem.lateral_restraints, *(support.x for support in problem.supports if support.fork)]
-    axes.plot(braced, np.full(len(braced), 0.5 if marks else 0.0), "x", color=_TOOL, markersize=7)
-    for support in problem.supports:
-        _support(axes, support, problem.ends)
-    lines = 0
-    for load, action in zip(problem.loads, problem.actions, strict=True):
-        label = _label(action) if inputs.beam is None and len(problem.loads) <= _LABELLED else ""
-        colour = _CONSTANT if load.constant else _GROWING
-        if action.concentrated:
-            height = (bottom - level(action.height, inputs.shape)) / (bottom - top)
-            _concentrated(axes, action, float(np.clip(height, -0.5, 1.5)), colour, label, problem.ends)
-        elif action.height == "centroid":
-            axes.annotate(
-                "self-weight",
-                (start, 0.5),
-                (8, 0),
-                textcoords="offset points",
-                va="center",
-                size=7,
-                color=_TOOL,
-            )
-        else:
-            overlaid = any(
-                a.start < action.end and action.start < a.end for a in _lines(problem.actions)[:lines]
-            )
-            _distributed(axes, action, 1.0 + 0.6 * overlaid, colour, label, end - start)
-            lines += 1
-    for x in inputs.cuts[:MOST_CUTS] if marks else ():
-        axes.plot([x, x], [-0.45, 1], color=PALETTE[2], linestyle="-.", linewidth=0.9)
-        axes.annotate("cut", (x, -0.45), ha="center", va="top", color=PALETTE[2], size=8)
-    for x, _, z in (gauge.at for gauge in inputs.gauges if marks):
-        axes.plot(x, (bottom - z) / (bottom - top), "o", color=PALETTE[1], markersize=4)
-    margin = (0.1 if problem.axial else 0.04) * (end - start)
-    axes.set(yticks=[], ylim=(-1.1, 3.1), xlim=(start - margin, end + margin))
+    for symbol in shown:
+        _draw(axes, paper, symbol)
+    if inputs.beam is not None or len(problem.loads) > _LABELLED:
+        shown = [symbol if symbol.kind == "weight" else replace(symbol, label="") for symbol in shown]
+    _label(axes, paper, shown, Units(inputs.units))
+    if problem.constant:
+        for role in ("growing", "constant"):
+            axes.plot([], [], color=symbols.COLOURS[role], linewidth=4, label=f"{role} loads")
+    if marks:
+        for x in inputs.cuts[:MOST_CUTS]:
+            axes.plot([x, x], [-0.45, 1], color=PALETTE[2], linestyle="-.", linewidth=0.9)
+            axes.annotate("cut", (x, -0.5), ha="center", va="top", color=PALETTE[2], size=8)
+        for gauge in inputs.gauges:
+            axes.plot(*paper.points(gauge.at), "o", color=PALETTE[1], markersize=4, zorder=6)
+    (left, low), (right, high) = axes.dataLim.get_points()
+    low, high = min(low - 0.1, -1.1), max(high + 0.15, 2.0)
+    axes.set(yticks=[], ylim=(low, high), xlim=(left - 0.5 * paper.unit, right + 0.5 * paper.unit))
     axes.spines["left"].set_visible(False)
     axes.grid(visible=False)
+    return float(_INCHES * (high - low))
 
 
-def _lines(actions: tuple[Action, ...]) -> list[Action]:
-    return [action for action in actions if not action.concentrated and action.height != "centroid"]
-
-
-def _label(action: Action) -> str:
-    if not action.concentrated:
-        return f"{digits(abs(action.Fz) / (action.end - action.start), 4)} kN/m"
-    return (
-        f"{digits(abs(action.My) / 1e6, 4)} kNm"
-        if action.My
-        else f"{digits(abs(action.Fx + action.Fz) / 1e3, 4)} kN"
-    )
-
-
-def _support(axes: "Axes", support: Support, ends: tuple[float, float]) -> None:
-    x, width = support.x, 0.012 * (ends[1] - ends[0])
-    if support.grips:
-        wall = [x - width * (x != ends[1]), x + width * (x != ends[0])]
-        axes.fill_between(wall, -0.4, 1.4, facecolor="white", edgecolor=_TOOL, hatch="//////", zorder=3)
-        if support.kind == "guided":
-            axes.plot(
-                [wall[x != ends[0]]] * 2, [0.1, 0.9], "o", color=_TOOL, mfc="white", markersize=5, zorder=4
+def _draw(axes: "Axes", paper: _Paper, symbol: Symbol) -> None:
+    colour, x, kind = symbols.COLOURS[symbol.role], symbol.at[0], symbol.kind
+    if kind == "wall":
+        sides = x + paper.unit * symbol.reach * np.clip(symbol.away[0] + np.array([-1, 1]), -1, 1)
+        axes.fill_between(sides, -0.4, 1.4, facecolor="white", edgecolor=colour, hatch="//////", zorder=3)
+    elif kind in ("roller", "nose"):
+        centre = paper.points(symbol.at, 0.25 * np.array(symbol.away))
+        for size, fill in ((10, "white"), (2, colour)):
+            axes.plot(*centre, "o", color=colour, mfc=fill, mew=1.4, markersize=size, zorder=6)
+    elif kind in ("punch", "strip"):
+        axes.fill_between([x - symbol.size / 2, x + symbol.size / 2], 1, 1.3, color=colour, linewidth=0)
+    if kind in ("wall", "roller", "weight"):
+        return
+    lines = [paper.points(at, symbol.line()) for at in symbol.places(0.75 * paper.unit)]
+    width = 0.6 if symbol.length else 1.2
+    for line in lines:
+        if kind in ("wedge", "ball"):
+            axes.fill(*line.T, color=colour, linewidth=0, zorder=4)
+        elif kind in symbols.POINTED:
+            head = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, "mutation_scale": 2 + 7 * width}
+            neck = max(len(line) - 6, 0)
+            axes.plot(*line[: neck + 1].T, color=colour, linewidth=width, zorder=5)
+            axes.annotate(
+                "", line[-1], line[neck], arrowprops={**head, "color": colour, "lw": width}, zorder=5
             )
-        elif support.slides:
-            axes.plot(
-                [np.mean(wall)] * 2, [-0.55, 1.55], "o", color=_TOOL, mfc="white", markersize=5, zorder=4
-            )
-    elif support.radius:
-        _roller(axes, x, 0)
-    elif support.holds_x:
-        axes.plot(x, 0, marker=6, color=_TOOL, markersize=11)
-    else:
+            axes.update_datalim(line)
+        else:
+            axes.plot(*line.T, color=colour, linewidth=width, zorder=4)
+    if symbol.length and kind == "arrow":
+        outer = np.multiply(symbol.away, symbol.gap + symbol.reach)
+        ends = [paper.points(at, outer) for at in symbol.places(symbol.length)]
+        axes.plot(*np.transpose(ends), color=colour, linewidth=0.8)
+
+
+def _label(axes: "Axes", paper: _Paper, shown: Sequence[Symbol], units: Units) -> None:
+    """Each label takes the first of its places that is clear of the other labels and of single arrows."""
+    from matplotlib.transforms import Bbox
+
+    def box(points: Floats) -> Bbox:
+        return Bbox(np.array([points.min(axis=0), points.max(axis=0)]))
+
+    single = (symbol for symbol in shown if symbol.kind in symbols.POINTED and not symbol.length)
+    taken = [box(paper.points(symbol.at, symbol.line())) for symbol in single]
+    for symbol in sorted((symbol for symbol in shown if symbol.label), key=lambda symbol: not symbol.length):
+        text = units.text(symbol.label)
+        half = np.array([paper.unit * (_LETTER * len(text) + 0.2), _TEXT]) / 2
+        for centre in _label_places(paper, symbol, half):
+            if not (room := box(np.array([centre - half, centre + half]))).count_overlaps(taken):
+                break
+        taken.append(room)
+        axes.update_datalim(room.get_points())
+        ground = {"boxstyle": "square,pad=0.1", "lw": 0, "fc": "none" if symbol.kind == "weight" else "white"}
+        colour = symbols.COLOURS[symbol.role]
         axes.annotate(
-            "●", (x, 0), (0, -4.5), textcoords="offset points", ha="center", va="center", color=_TOOL, size=12
-        )
-    if support.spring:
-        axes.plot(
-            x + width / 2 * np.array([0, 1, -1, 1, -1, 0]), np.linspace(-0.45, -1.05, 6), color=_TOOL, lw=1
-        )
-    if support.rotational_spring:
-        turn = np.linspace(0, 4 * np.pi, 50)
-        axes.plot(
-            x + width * turn / 9 * np.cos(turn), 0.5 + turn / 30 * np.sin(turn), color=_TOOL, lw=1, zorder=4
+            text, tuple(centre), ha="center", va="center", size=8, color=colour, bbox=ground, zorder=7
         )
 
 
-def _roller(axes: "Axes", x: float, face: int) -> None:
-    """A ring with its axis, under the beam (`face` = 0) or on it (1)."""
-    from matplotlib.transforms import offset_copy
-
-    shift = offset_copy(axes.transData, axes.get_figure(root=True), y=12 * face - 6, units="points")
-    for size, fill in ((11, "white"), (2, _TOOL)):
-        axes.plot(x, face, "o", color=_TOOL, mfc=fill, mew=1.4, markersize=size, transform=shift, zorder=6)
-
-
-def _arrow(
-    axes: "Axes", tail: tuple[float, float], head: tuple[float, float], colour: str, **style: Any
-) -> None:
-    arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, **style}
-    axes.annotate("", head, tail, arrowprops=arrow, zorder=5)
-
-
-def _concentrated(
-    axes: "Axes", action: Action, height: float, colour: str, label: str, ends: tuple[float, float]
-) -> None:
-    x, length = action.start, ends[1] - ends[0]
-    text = x, 2.55
-    if action.device == "roller":
-        _roller(axes, x, 1)
-    elif action.footprint:
-        axes.fill_between(
-            [x - action.footprint / 2, x + action.footprint / 2], 1, 1.3, color=_TOOL, linewidth=0
-        )
-    if action.Fz:
-        points = (x, 2.5), (x, (1.3 if action.flat else 1.6) if action.footprint else height)
-        _arrow(axes, *(points if action.Fz > 0 else points[::-1]), colour, linewidth=1.4)
-    elif action.Fx:
-        outward = 1 if x >= sum(ends) / 2 else -1
-        points = (x, 0.5), (x + outward * 0.085 * length, 0.5)
-        _arrow(axes, *(points if action.Fx * outward > 0 else points[::-1]), colour, linewidth=1.4)
-        text = x + outward * 0.055 * length, 0.75
+def _label_places(paper: _Paper, symbol: Symbol, half: Floats) -> Iterator[Floats]:
+    """Centres for a label of twice this size, the best first. The last ones rise without end."""
+    across, up = np.diag(1.1 * half)
+    if symbol.length:
+        middle = paper.points(symbol.at, np.multiply(symbol.away, symbol.gap + 0.55 * symbol.reach))
+        places = [middle + np.array([share * symbol.length, 0]) for share in (0.2, 0.35, 0.65, 0.8, 0.5)]
     else:
-        sense, reach = np.sign(action.My), 0.022 * length
-        curve = f"arc3,rad={0.9 * sense}"
-        _arrow(
-            axes,
-            (x + sense * reach, 1.05),
-            (x - sense * reach, 1.05),
-            colour,
-            connectionstyle=curve,
-            linewidth=1.4,
-        )
-        text = x, 1.85
-    axes.annotate(label, text, ha="center", va="bottom", size=8, color=colour)
-
-
-def _distributed(axes: "Axes", action: Action, base: float, colour: str, label: str, length: float) -> None:
-    count = max(3, round(30 * (action.end - action.start) / length))
-    for x in np.linspace(action.start, action.end, count):
-        points = (x, base + 0.55), (x, base)
-        _arrow(axes, *(points if action.Fz > 0 else points[::-1]), colour, linewidth=0.6, mutation_scale=6)
-    axes.plot([action.start, action.end], [base + 0.55] * 2, color=colour, linewidth=0.8)
-    axes.annotate(
-        label, (0.8 * action.start + 0.2 * action.end, base + 0.6), va="bottom", size=8, color=colour
-    )
+        line = paper.points(symbol.at, symbol.line())
+        crest = line[line[:, 1] > line[:, 1].max() - 1e-6].mean(axis=0)
+        side = np.ptp(line[:, 0]) / 2 * np.array([1, 0]) + across
+        places = [crest + up, crest + side - up, crest - side - up]
+        if symbol.away[0]:
+            places = [crest + 1.3 * up + symbol.away[0] * 0.3 * across]
+    return chain(places, (places[0] + step * up for step in count(1)))
 
 
 def force_diagrams(run: Figures, state: State) -> Iterator[Plot]:
@@ -204,8 +185,12 @@ def force_diagrams(run: Figures, state: State) -> Iterator[Plot]:
     shown = [i for i in range(3) if sizes[i] >= 0.005 * sizes.max()]
     x = np.pad(next(iter(along.values())).x, 1, "edge")
     drawn = figure(1.6 + 1.35 * len(shown))
-    beam, *panels = drawn.subplots(1 + len(shown), sharex=True)
-    draw_beam(beam, run.inputs, marks=False)
+    grid = drawn.add_gridspec(1 + len(shown))
+    beam, *panels = np.ravel(np.array(grid.subplots(sharex=True)))
+    problem = run.inputs.problem
+    height = _draw_beam(beam, run.inputs, symbols.symbols(problem, run.inputs.shape), marks=False)
+    grid.set_height_ratios([height, *(1.2 for _ in shown)])
+    drawn.set_figheight(0.5 + height + 1.35 * len(shown))
     circle = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": COLOURS["fibre"]}
     for order, hinge in run.hand.hinges_in_order[:40]:
         beam.annotate(str(order), (hinge.x, 0.5), ha="center", va="center", size=7, bbox=circle, zorder=6)
@@ -217,24 +202,26 @@ def force_diagrams(run: Figures, state: State) -> Iterator[Plot]:
         model, values = next(iter(lines.items()))
         axes.fill_between(x, values, color=COLOURS[model], alpha=0.12, linewidth=0)
         axes.axhline(0, color="#444444", linewidth=0.7)
-        axes.set(ylabel=f"{name}, {unit}", ymargin=0.25)
+        label_axes(axes, run.units, y=(name, unit))
+        axes.set_ymargin(0.25)
         axes.yaxis.set_inverted(name == "M")
         for k in {values.argmin(), values.argmax()}:
             if abs(values[k]) > 0.02 * np.abs(values).max():
-                level = np.flatnonzero(
-                    np.abs(values / values[k] - 1) < 2e-3
-                )  # a plateau is labelled in its middle
+                # A plateau is labelled in its middle.
+                level = np.flatnonzero(np.abs(values / values[k] - 1) < 2e-3)
                 at, above = x[level[len(level) // 2]], (values[k] > 0) != (name == "M")
                 side = "left" if at == x[0] else "right" if at == x[-1] else "center"
                 place: dict[str, Any] = {"xytext": (0, 3 if above else -10), "textcoords": "offset points"}
                 axes.annotate(
-                    f"{significant(values[k], 4)} {unit}", (at, values[k]), ha=side, size=8, **place
+                    run.units.text(Quantity(scale * values[k], unit, ".4s")),
+                    (at, values[k]),
+                    ha=side,
+                    size=8,
+                    **place,
                 )
-    panels[-1].set_xlabel("x, mm")
+    label_axes(panels[-1], run.units, x=("x", "mm"))
     legend(drawn)
-    constant = "; constant loads are orange" * bool(run.inputs.problem.constant)
-    caption = f"M is drawn on the side that it stretches. Circles number the hinges by hand{constant}."
-    factor = f", at a load factor of {state.force / run.inputs.problem.reference_force:z.4g}" * (
-        not run.inputs.beam
-    )
-    yield Plot(drawn, f"{state.label}{factor}. {caption}")
+    when: Words = state.label
+    if not run.inputs.beam:
+        when += f", at a load factor of {state.force / problem.reference_force:z.4g}"
+    yield Plot(drawn, when + ". M is drawn on the side that it stretches. Circles number the hinges by hand.")

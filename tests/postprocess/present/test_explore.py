@@ -49,6 +49,13 @@ def test_report_makes_it_for_a_folder_of_format_1(cli, tmp_path):
     assert "no fields of the steps" in data["notes"][0]
 
 
+def test_the_curve_passes_through_a_peak_between_two_steps(solved):
+    result = solved("buckled")
+    peak = result.capacities["solid"].peak_load
+    assert result.curve.force.max() < 0.99 * peak
+    assert max(content(result.assessment, 1000)["curves"][0]["y"]) == pytest.approx(peak / 1e3)
+
+
 def test_the_quick_reader_agrees_with_meshio(solved):
     file = solved("heb100").field_files[10]
     mesh = meshio.read(file)

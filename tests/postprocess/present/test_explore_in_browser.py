@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 from scipy.ndimage import maximum_filter, minimum_filter
+from scipy.spatial.distance import pdist
 
 from postprocess import load_result
 from postprocess.present.explore.content import content
@@ -34,6 +35,18 @@ BOWED_TUBE = {
     "analysis": {"buckling_modes": 1, "models": ["solid"]},
     "output": {"units": "US"},
     "gauge": [{"name": NAME, "at": [0, 0, 50]}],
+}
+STRUT = {
+    "section": {"shape": "rectangle", "b": 20, "h": 60},
+    "material": {"law": "ideal", "fy": 240},
+    "support": [{"x": 0, "kind": "clamped"}],
+    "load": [
+        {"kind": "point", "x": 400, "value": -1000, "device": "section"},
+        {"kind": "axial", "x": 400, "value": -2000, "constant": True},
+    ],
+    "path": {"factor": [1, -2], "steps": 1},
+    "mesh": {"refine": 0.4, "check": False},
+    "analysis": {"buckling_modes": 1, "models": ["solid"]},
 }
 
 
@@ -80,14 +93,14 @@ def numbers(text):
 def picture(explorer):
     """The view's pixels, without what lies over the beam."""
     style = "#stage { border-color: #fff !important } #stage > :not(#beam) { visibility: hidden }"
-    png = explorer.page.search("#stage").screenshot(style=style)
+    png = explorer.page.locator("#stage").screenshot(style=style)
     return imread(io.BytesIO(png))[1:-1, 1:-1, :3]
 
 
 def pixel(explorer, point):
     """Where the page says that a point in space is. `test_the_probe_reads_what_is_drawn` checks that."""
     left, top, _ = explorer.page.evaluate("point => [...view.project(point)]", list(map(float, point)))
-    box = explorer.page.search("#marks").bounding_box()
+    box = explorer.page.locator("#marks").bounding_box()
     return box["x"] + left, box["y"] + top
 
 
@@ -173,10 +186,10 @@ def test_the_marker_and_the_gauges_follow_the_step(heb100, solved):
         assert strain == [round(1e6 * result.gauge("flange").strain[step - 1])]
 
     check(10)
-    box = page.search("#curve .point").bounding_box()
+    box = page.locator("#curve .point").bounding_box()
     heb100.set("#step", 2)
     check(3)
-    third = page.search("#curve .point").bounding_box()
+    third = page.locator("#curve .point").bounding_box()
     heb100.drag((third["x"], third["y"]), (box["x"] + 5, box["y"] + 5))
     check(10)
     heb100.set("#step", 7)
@@ -185,7 +198,7 @@ def test_the_marker_and_the_gauges_follow_the_step(heb100, solved):
     heb100.settle()
     check(10)
 
-    marks = page.search(".gauge")
+    marks = page.locator(".gauge")
     assert [mark.get_attribute("class") for mark in marks.all()] == ["gauge behind", "gauge", "gauge"]
     heb100.set("#gauges", False)
     assert marks.count() == 0
@@ -251,6 +264,36 @@ def test_the_scale_the_mesh_the_colours_and_the_camera(heb100):
     assert max(numbers(heb100.text("#ticks"))) < max(numbers(ticks)) / 5
 
 
+def test_a_click_just_beside_a_cut_lands_on_the_cut(heb100):
+    heb100.set("#factor", 0)
+    heb100.set("#cut", "x")
+    heb100.set("#cut-at", 333)
+    for edge, beside in (
+        ((333, 3, 8), (-2, 0)),
+        ((333, 17, -50), (0, -2)),
+    ):  # of the web, and of the top face
+        heb100.page.mouse.click(*np.add(pixel(heb100, edge), beside))
+        assert gauge(heb100)["at"][0] == 333
+    heb100.page.mouse.click(*pixel(heb100, (200, 3, 8)))
+    assert gauge(heb100)["at"][0] == pytest.approx(200, abs=12)
+
+
+def test_the_gauges_table_has_the_field_that_is_shown(heb100, solved):
+    web = solved("heb100").gauge("web")
+    for place, (name, factor) in enumerate(FIELDS.items()):
+        heb100.set(f"[name=field][value='{place}']", True)
+        column = 2 if name.endswith("strain") else 3
+        assert heb100.text(f"#columns th:nth-child({column})") == heb100.text("#field-title")
+        (value,) = numbers(heb100.text(f"#readings tr:last-child td:nth-child({column})"))
+        assert value == pytest.approx(factor * getattr(web, name)[-1], rel=1e-3)
+
+
+def test_the_marks_of_close_gauges_do_not_overlap(heb100):
+    boxes = [mark.bounding_box() for mark in heb100.page.locator(".gauge circle").all()]
+    assert len(boxes) == 3
+    assert pdist([(box["x"], box["y"]) for box in boxes]).min() >= 16
+
+
 def test_a_page_thinned_to_corner_nodes_and_one_without_fields(heb100, solved):
     result = solved("heb100")
     thinned = content(result.assessment, 80_000)
@@ -269,6 +312,60 @@ def test_a_page_thinned_to_corner_nodes_and_one_without_fields(heb100, solved):
     assert heb100.text("#state b").startswith("Step 1 of 2")
 
 
+@pytest.fixture(scope="module")
+def strut(tmp_path_factory):
+    """With a report, a buckling mode and the default gauges."""
+    return run(STRUT, tmp_path_factory.mktemp("strut"), pictures=False).folder
+
+
+def test_back_from_the_report_finds_the_page_as_it_was_left(explorer, strut):
+    def state():
+        settings = [page.input_value(name) for name in ("#subject", "#cut", "#cut-at", "#factor", "#step")]
+        return settings, explorer.text("#state"), page.evaluate("[shown.cut, view.azimuth, view.zoom]")
+
+    page = explorer.page
+    explorer.open(strut / "explore.html")
+    explorer.set("#cut", "x")
+    explorer.set("#cut-at", 123)
+    explorer.press("End")
+    for subject, title in (("0", "Mode 1"), ("steps", "Step 2")):
+        explorer.set("#subject", subject)
+        explorer.set("#factor", 3)
+        before = state()
+        explorer.leave_and_return("Report", strut / "report.html")
+        assert state() == before
+        assert explorer.text("#state").startswith(title)
+        assert page.evaluate("shown.cut.at") == 123
+
+
+def test_two_copied_gauges_join_the_default_ones(explorer, strut):
+    explorer.open(strut / "explore.html")
+    explorer.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    explorer.set("#factor", 0)
+    pasted = ""
+    for x in (100, 250):
+        explorer.page.mouse.click(*pixel(explorer, (x, 10, 0)))
+        explorer.press("Copy")
+        explorer.page.wait_for_selector("#copy:text('Copied')")
+        pasted += explorer.page.evaluate("navigator.clipboard.readText()")
+    gauges = {each.name: each for each in load_case(STRUT | tomllib.loads(pasted)).gauges}
+    assert [gauges.pop(each.name) for each in load_case(STRUT).gauges] == list(load_case(STRUT).gauges)
+    assert [each.at[0] for each in gauges.values()] == pytest.approx([100, 250], abs=5)
+
+
+def test_a_growing_arrow_turns_with_the_force_and_a_constant_one_does_not(explorer, strut):
+    def arrows():
+        lines = explorer.page.locator(".arrow path:first-child").all()
+        ends = [np.reshape(numbers(line.get_attribute("d")), (2, 2)) for line in lines]
+        return [tuple(np.sign((head - tail).round())) for tail, head in ends]
+
+    explorer.open(strut / "explore.html")
+    explorer.press("Side")
+    assert arrows() == [(0, 1), (-1, 0)]  # pixels count downward
+    explorer.set("#step", 0)
+    assert arrows() == [(0, -1), (-1, 0)]
+
+
 def test_a_bowed_tube_with_hostile_names_in_us_units(explorer, tmp_path):
     explorer.close()
     result = run(BOWED_TUBE, tmp_path, report=False)
@@ -276,7 +373,7 @@ def test_a_bowed_tube_with_hostile_names_in_us_units(explorer, tmp_path):
     page = explorer.page
     assert page.title() == explorer.text("h1") == TITLE
     assert explorer.text("#readings td") == f"1 {NAME}"
-    assert (page.search("img").count(), page.search("a").count(), page.search("script").count()) == (
+    assert (page.locator("img").count(), page.locator("a").count(), page.locator("script").count()) == (
         0,
         1,
         3,
@@ -295,7 +392,7 @@ def test_a_bowed_tube_with_hostile_names_in_us_units(explorer, tmp_path):
     tables = []
     for left in np.linspace(0.35, 0.65, 8):
         page.mouse.click(*explorer.at(left, 0.5))
-        tables.append(gauge(explorer) | {"name": str(left)})
+        tables.append(gauge(explorer))
     gauges = load_case(BOWED_TUBE | {"gauge": tables}).gauges
     assert [np.hypot(*each.at[1:]) for each in gauges] == pytest.approx([50] * 8, abs=0.02)
 

@@ -5,12 +5,13 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
 from postprocess import load_result
 from postprocess.assess.run.states import choose_states
 from postprocess.present.pictures import pictures, renderer
-from postprocess.present.pictures.colours import colour_scale
+from postprocess.present.pictures.colours import STEEL, colour_scale
 
 
 def wanted(result):
@@ -45,6 +46,17 @@ def test_the_pictures_show_the_fields_where_they_are(solved):
     flange, inner, web = gauges.close.marks
     assert (flange.hidden, inner.hidden, web.hidden) == (False, True, False)
     assert web.top < flange.top
+    pixels = imread(io.BytesIO(gauges.close.png))
+    on_the_web = pixels[round(web.top * pixels.shape[0]), round(web.left * pixels.shape[1]), :3]
+    assert on_the_web == pytest.approx(to_rgb(STEEL), abs=0.05)  # the light leaves it its colour
+
+
+def test_a_picture_after_the_peak_says_so(solved):
+    result = solved("buckled")
+    assert result.capacities["solid"].deflection_at_peak < result.curve.deflection[0]
+    near = wanted(result)[-1]
+    assert near.scene.file.name == "step_0001.vtu"
+    assert "after the peak" in str(near.title)
 
 
 def test_a_buckling_mode_is_pictured_without_any_fields(solved, read_report):
@@ -58,7 +70,7 @@ def test_a_buckling_mode_is_pictured_without_any_fields(solved, read_report):
 
 def test_an_unloaded_beam_has_its_residual_stress_pictured(solved):
     residual = wanted(solved("unloaded"))[-1]
-    assert residual.title.startswith("Residual stress")
+    assert str(residual.title).startswith("Residual stress")
     assert (residual.scene.file.name, residual.scene.sign) == ("step_0008.vtu", 0)
 
 
@@ -67,7 +79,7 @@ def test_the_caption_names_the_step_that_has_a_file(copied):
     (folder / "fields" / "step_0010.vtu").unlink()
     first = wanted(load_result(folder))[0]
     assert first.scene.file.name == "step_0009.vtu"
-    assert "step 9," in first.when
+    assert "step 9," in str(first.when)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="hides shared libraries")
