@@ -44,7 +44,7 @@ def page_text(
             typeset=typeset,
             cell=lambda text: typeset(text) if isinstance(text, Formula) else text,
             is_alarm=lambda text: isinstance(text, Alarm),
-            image=lambda figure: inline_image(figure, units),
+            image=inline_image,
             data_uri=data_uri,
             **more,
         )

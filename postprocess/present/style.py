@@ -126,25 +126,8 @@ def scale_ticks(axis: "Axis", unit: str, units: Units, locator: "Locator | None"
     axis.set_major_formatter(lambda value, _: f"{value * factor:zg}".replace("-", "−"))
 
 
-def convert(drawn: "Figure", units: Units) -> None:
-    """For a figure whose labels are composed in SI, without `label_axes`."""
-    from matplotlib.text import Text
-
-    if units.system != "SI":
-        for axes in drawn.axes:
-            for axis, label in (
-                (axes.xaxis, axes.get_xlabel()),
-                (axes.yaxis, axes.get_ylabel() or axes.get_title("left")),
-            ):
-                if units.factor(label) != 1:
-                    scale_ticks(axis, label.rpartition(", ")[2], units)
-        for text in set(drawn.findobj(Text)):
-            text.set_text(units.text(text.get_text()))
-
-
-def inline_image(drawn: "Figure", units: Units) -> str:
+def inline_image(drawn: "Figure") -> str:
     """The figure as the `src` of an <img>. An SVG prints sharply, and cannot run anything in there."""
-    convert(drawn, units)
     if engine := drawn.get_layout_engine():  # left to savefig, the layout costs a second drawing
         engine.execute(drawn)
         drawn.set_layout_engine(None)

@@ -105,16 +105,15 @@ def compare(
     compared = replace(
         compared, remarks=tuple(dict.fromkeys((*result.assessment.warnings, *compared.remarks)))
     )
-    shown = replace(result.units, verbatim=(*result.units.verbatim, compared.measurement.label))
     if as_json:
         print_json(compared.summary())
     else:
-        show(_blocks(compared), shown)
+        show(_blocks(compared), result.units)
         out = out or free_folder(folder / COMPARE_FOLDER / file_name(log.stem), overwrite)
     for warning in compared.remarked("warning"):
-        warn(shown.text(warning.headline))
+        warn(result.units.text(warning.headline))
     if out is not None:
-        warn(f"the plots are in {report.write_comparison(compared, out, shown)}", "Note")
+        warn(f"the plots are in {report.write_comparison(compared, out, result.units)}", "Note")
 
 
 def _gauge_and_column(text: str, gauges: list[str]) -> tuple[str, str]:

@@ -133,7 +133,7 @@ def _support(support: Support) -> Words:
     if support.spring:
         extras.append("a spring of " + Quantity(support.spring, "kN/mm", ".4s"))
     if support.rotational_spring:
-        extras.append("a spring of " + kNm(support.rotational_spring) + "/rad")
+        extras.append("a spring of " + Quantity(support.rotational_spring, "kNm/rad", ".4s"))
     if support.bearing_length:
         extras.append("a plate " + given(support.bearing_length) + " long")
     text = f"{support.kind}{', sliding,' if support.slides else ''} at x = " + given(support.x)

@@ -13,7 +13,7 @@ from postprocess.present.blocks import Block, Entries, Plot
 from postprocess.present.pages import page_text
 from postprocess.present.run import description, elevation, plots, tables
 from postprocess.present.run.page import opening
-from postprocess.present.style import convert, house_style
+from postprocess.present.style import house_style
 from postprocess.store.folder import MemoryStore
 from postprocess.store.record import HandValues, Inputs, Record
 
@@ -62,7 +62,6 @@ def figures(assessment: Assessment) -> NamedFigures:
             ]
         drawn.append(("section", plots.section_and_law(run)))
         for _, plot in drawn:
-            convert(plot.figure, run.units)
             # IPython knows how to show a figure only once pyplot has been used.
             vars(plot.figure)["_repr_png_"] = partial(_png, plot.figure)
     return NamedFigures((name, plot.figure) for name, plot in drawn)

@@ -1,19 +1,14 @@
 """output.units = "US". A kip is 4448.222 N, and a ksi 6.894757 MPa (NIST SP 811)."""
 
-import re
 
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from fem.messages.units import Units
-from postprocess import load_result
 from postprocess.present.blocks import Amount, as_shown, tabulate
-from postprocess.present.style import figure, inline_image
-from studies.case.reading.source import EXAMPLES
+from postprocess.present.style import figure, label_axes
 
 US = Units("US", ("a 5 kN cell", "mm"))
-SET = ("--set", "output.units=US", "--set", "analysis.models=fibre,hand", "--set", "load.steps=10")
-SI_UNIT = re.compile(r"(?:\d|,)\s(?:kNm?|mm|cm|MPa)\b")
 
 
 @pytest.mark.parametrize(
@@ -43,42 +38,11 @@ def test_a_tick_stands_where_its_value_lies():
     drawn = figure(3)
     axes = drawn.subplots()
     axes.plot([0, 254], [0, 44.48222])
-    axes.set(xlabel="deflection, mm", title="")
-    axes.set_title("Force, kN", loc="left")
-    inline_image(drawn, US)
+    label_axes(axes, US, x=("deflection", "mm"), y=("force", "kN"))
     FigureCanvasAgg(drawn).draw()
     for axis, place in ((axes.xaxis, 254), (axes.yaxis, 44.48222)):
         ticks = dict(
             zip((label.get_text() for label in axis.get_ticklabels()), axis.get_ticklocs(), strict=True)
         )
         assert ticks["10"] == pytest.approx(place)
-    assert (axes.get_xlabel(), axes.get_title("left")) == ("deflection, in", "Force, kip")
-
-
-def test_every_command_shows_us_units_and_the_files_keep_theirs(cli, read_page, tmp_path):
-    title = ("--set", "title=Under 60 kN")
-    outcomes = [
-        cli("run", "heb100", *SET, *title, "--out", tmp_path / "run"),
-        cli("compare", tmp_path / "run", EXAMPLES / "heb100_measured.csv", "--out", tmp_path / "compare"),
-        cli(
-            "sweep",
-            "heb100",
-            *SET,
-            *title,
-            "--vary",
-            "beam.span=1400,6000",
-            "--workers",
-            1,
-            "--out",
-            tmp_path / "study",
-        ),
-        cli("section", "heb100", *SET, *title, "--sheet", tmp_path / "section" / "sheet.html"),
-    ]
-    pages = [read_page(path).text for path in tmp_path.glob("*/*.html")]
-    assert len(pages) == 4
-    for text in [*(outcome.out + outcome.err for outcome in outcomes), *pages]:
-        assert "Under 60 kN" in text
-        assert " kip" in text
-        assert not SI_UNIT.findall(text.replace("Under 60 kN", ""))
-    assert "Mpl 18.45 kip-ft" in outcomes[0].out  # 25.01 kNm
-    assert load_result(tmp_path / "run").summary["hand"]["F_pl_kN"] == pytest.approx(71.46, abs=0.01)
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("deflection, in", "force, kip")

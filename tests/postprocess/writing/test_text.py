@@ -44,7 +44,7 @@ def test_labels_are_neither_mathematics_nor_hidden():
         for label in (r"$\frac{$", "_first", "梁"):
             axes.plot([0, 1], label=plot_label(label))
         assert len(axes.legend().get_texts()) == 3
-        assert inline_image(drawn, Units()).startswith("data:image/svg+xml")
+        assert inline_image(drawn).startswith("data:image/svg+xml")
 
 
 def test_pages_escape_their_values(tmp_path):
