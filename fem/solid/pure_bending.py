@@ -11,8 +11,9 @@ from fem.solid.boundary.contact import EndPlane
 from fem.solid.boundary.loading import Loading
 from fem.solid.element.discretisation import Discretisation
 from fem.solid.element.faces import Faces
-from fem.solid.solver.stepping import Stepper
+from fem.solid.solver.stepper import Stepper
 from fem.solid.solver.structure import Structure
+from fem.solid.solver.travel_control import to_travel
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from meshes.geometry.shapes import Shape
@@ -48,7 +49,7 @@ def pure_bending(
                 if strain > 0.9 * target
                 else min(max(2 * strain, material.fy / material.E), 0.95 * target)
             )
-            *_, step = stepper.to_travel(slope + (goal - strain) * slope_per_strain, 1)
+            *_, step = to_travel(stepper, slope + (goal - strain) * slope_per_strain, 1)
             reached = np.abs(step.displacement[end, 0]).max() / length
             slope_per_strain = (step.travel - slope) / (reached - strain)
             strain, slope = reached, step.travel

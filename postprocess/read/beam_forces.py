@@ -11,7 +11,6 @@ import numpy as np
 
 from fem.problem import Problem
 from meshes.arrays import Floats
-from meshes.meshing.hexahedra import Part
 
 if TYPE_CHECKING:
     from fem.solid.model import SolidModel
@@ -44,25 +43,22 @@ def reactions(problem: Problem, x: Floats, forces: Floats, force: float) -> Floa
 
 
 class SolidForces:
-    """Sums the solid's loads and reactions beyond each face between two layers of elements."""
+    """Sums the solid's loads and reactions beyond each station, and keeps their part in the plane."""
 
     def __init__(self, model: "SolidModel", x: Floats, side: Floats) -> None:
-        self._model, plan = model, model.plan
-        planes, self._plane = np.unique(model.nominal[:, 0].round(5), return_inverse=True)
-        self._faces = planes[::2]
-        mirrored = plan.mirror_x & (x + 1e-6 * side < plan.middle)
-        x, side = np.where(mirrored, 2 * plan.middle - x, x), np.where(mirrored, -side, side)
+        self._model, sections, plan = model, model.sections, model.plan
+        self._plane, self._faces = sections.plane_of_node, sections.stations
+        mirrored = plan.symmetry.in_x & (x + 1e-6 * side < plan.symmetry.middle)
+        x, side = np.where(mirrored, 2 * plan.symmetry.middle - x, x), np.where(mirrored, -side, side)
         self._x, self._side = x, side
-        self._signs = np.where(mirrored[:, None], (1, -1, 1), 1) * (1 + plan.mirror_y)
-        self._layer = (self._faces.searchsorted(x + 1e-4 * np.where(side, side, 1)) - 1).clip(
-            0, len(self._faces) - 2
-        )
+        self._signs = np.where(mirrored[:, None], (1, -1, 1), 1) * (1 + plan.symmetry.in_y)
+        self._layer = sections.layer_at(x + 1e-4 * np.where(side, side, 1))
         self._length = np.diff(self._faces)[self._layer]
         self._along = (x - self._faces[self._layer]) / self._length
-        self._seats = {at: plan.on_seat(at, model.nominal) for at in plan.seats}
-        self._corners = np.unique(model.grid.cells[model.parts == Part.BEAM, :8])
-        z = model.nominal[self._corners, 2]
-        self._to_centroid = (1 - z.mean() * (z - z.mean()) / z.var()) * len(self._faces) / len(z)
+        self._seats = {seat.x: sections.on_seat(seat) for seat in plan.attachments.seats}
+        self._corners = sections.corners
+        z = model.nominal[self._corners.nodes, 2]
+        self._on_axis = self._corners.least_squares(np.ones_like(z), z)[:, 0]
 
     def read(self, step: "Step") -> Floats:
         """(points, 3). N and V jump by all the force of a roller or a seat at its x, wherever that acts."""
@@ -80,9 +76,7 @@ class SolidForces:
         Fx, _, Fz = nodal.T
         on_planes = np.column_stack([np.bincount(self._plane, f, count) for f in (Fx, Fz, z * Fx - x * Fz)])
         beyond = np.cumsum(on_planes[::-1], axis=0)[::-1]
-        xc, zc = (
-            np.bincount(self._plane[self._corners] // 2, self._to_centroid * c[self._corners]) for c in (x, z)
-        )
+        xc, zc = (self._corners.sums(self._on_axis * c[self._corners.nodes]) for c in (x, z))
         ends = []
         for face, inward in ((self._layer, 1), (self._layer + 1, -1)):
             N, V, M = beyond[2 * face + (inward > 0)].T

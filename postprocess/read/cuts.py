@@ -45,7 +45,7 @@ class SolidCuts:
     """Cuts at some x. They carry no history, so any step may be read."""
 
     def __init__(self, model: SolidModel, xs: Sequence[float]) -> None:
-        start, end = model.plan.ends
+        start, end = model.plan.attachments.ends
         for x in xs:
             if not start <= x <= end:
                 raise InputError(
@@ -53,9 +53,11 @@ class SolidCuts:
                 )
         self._model = model
         self._layers = [_Layer(model, x) for x in xs]
-        line = _web_line(model.plan.shape)
-        self._z = line[:, 1]
-        self._probes = Probes.at(model, np.array([(x, y, z) for x in xs for y, z in line]).reshape(-1, 3))
+        lines = np.array([(x, y, z) for x in xs for y, z in _web_line(model.sections.shape_at(x))]).reshape(
+            -1, 3
+        )
+        self._z = lines[:, 2].reshape(-1, _DEPTHS)
+        self._probes = Probes.at(model, lines)
 
     def read(self, step: Step) -> list[Cut]:
         along = self._probes.displacement_gradient(step)[:, 0]
@@ -63,8 +65,8 @@ class SolidCuts:
         stress = self._probes.stress_and_plastic_strain(step)[0]
         rows = (values.reshape(-1, _DEPTHS) for values in (strain, stress[:, 0], equivalent_stress(stress)))
         return [
-            Cut(layer.x, self._z, strain, normal, equivalent, *layer.forces(step))
-            for layer, strain, normal, equivalent in zip(self._layers, *rows, strict=True)
+            Cut(layer.x, z, strain, normal, equivalent, *layer.forces(step))
+            for layer, z, strain, normal, equivalent in zip(self._layers, self._z, *rows, strict=True)
         ]
 
 
@@ -87,14 +89,12 @@ class _Layer:
 
     def __init__(self, model: SolidModel, x: float) -> None:
         self.x, self._model = x, model
-        self._side = 1.0 if model.plan.covers(x) else -1.0
-        nodes_x = model.nominal[:, 0]
-        low, high = (f(nodes_x[model.grid.cells], axis=1) for f in (np.min, np.max))
-        x = min(model.plan.fold(x), high.max() - 2e-6)
-        self._elements = np.flatnonzero((low <= x + 1e-6) & (x + 1e-6 < high))
+        self._side = 1.0 if model.plan.symmetry.covers(x) else -1.0
+        sections, nodes_x, x = model.sections, model.nominal[:, 0], model.plan.symmetry.modelled(x)
+        self._elements = np.flatnonzero(sections.layer_of_element == sections.layer_at(x))
         self._nodes = model.grid.cells[self._elements]
         self._shapes = shape_functions(GAUSS_POINTS)[0]
-        start, length = low[self._elements[0]], (high - low)[self._elements[0]]
+        start, length = nodes_x[self._nodes].min(), np.ptp(nodes_x[self._nodes])
         offset = (x - start) / length - 0.5
         planes = (self._shapes @ nodes_x[self._nodes][:, :, None])[:, :, 0]
         share = 1 + 12 * offset * ((planes - start) / length - 0.5)
@@ -118,7 +118,7 @@ class _Layer:
         centre = self._areas @ points / self._areas.sum()
 
         def resultant(forces: Floats, at: Floats) -> SectionForces:
-            lever, halves = at - centre, 1 + model.plan.mirror_y
+            lever, halves = at - centre, 1 + model.plan.symmetry.in_y
             moment = lever[:, 2] @ forces[:, 0] - lever[:, 0] @ forces[:, 2]
             total = halves * forces.sum(axis=0)
             return SectionForces(float(total[0]), float(total[2] * self._side), float(halves * moment))

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.solid.model import SolidModel
+from fem.solid.mesh.sections import Sections
 from meshes.arrays import Floats
-from meshes.meshing.hexahedra import Part
 
 
 @dataclass(frozen=True)
@@ -26,24 +25,23 @@ class Distortion:
 class SectionShapes:
     """Splits a displacement, section by section, into the affine part and the rest."""
 
-    def __init__(self, model: SolidModel) -> None:
-        self._mirrored = model.plan.mirror_y
-        corners = np.unique(model.grid.cells[model.parts == Part.BEAM, :8])
-        x, y, z = model.nominal[corners].T
-        order = np.lexsort((z.round(5), y.round(5), x.round(5)))
-        self._x = np.unique(x.round(5))
-        self._nodes = corners[order].reshape(len(self._x), -1)
-        y, z = model.nominal[self._nodes[0], 1:].T
-        if self._mirrored:
-            y, z = np.r_[y, -y], np.r_[z, z]
+    def __init__(self, sections: Sections) -> None:
+        self._stations, self._corners = sections.stations, sections.corners
+        y, z = sections.points[self._corners.nodes, 1:].T
         self._plane = np.column_stack([np.ones_like(y), y, z])
-        self._fit = np.linalg.pinv(self._plane)
+        self._fit = np.zeros((len(y), 3, 3))  # for each field of the plane, and each axis
+        # On half a section, u_y is odd in y and the others are even.
+        for axis, fields in enumerate(
+            ([0, 2], [1], [0, 2]) if sections.plan.symmetry.in_y else [[0, 1, 2]] * 3
+        ):
+            self._fit[:, fields, axis] = self._corners.least_squares(*self._plane.T[fields])
 
     def read(self, displacement: Floats) -> Distortion:
-        u = displacement[self._nodes]
-        if self._mirrored:
-            u = np.concatenate([u, u * (1, -1, 1)], axis=1)
-        fit = self._fit @ u
-        sway = np.abs(fit[:, [0, 2], 1] @ self._plane[:, [0, 2]].T).max()
-        bulge = np.linalg.norm(u - self._plane @ fit, axis=2).max(axis=1)
-        return Distortion(float(sway), float(bulge.max()), float(self._x[bulge.argmax()]))
+        corners = self._corners
+        u = displacement[corners.nodes]
+        terms = corners.sums(self._fit * u[:, None])[corners.station] * self._plane[:, :, None]
+        sway = np.abs(terms[:, 0, 1] + terms[:, 2, 1]).max()
+        bulge = np.linalg.norm(u - terms.sum(axis=1), axis=1)
+        return Distortion(
+            float(sway), float(bulge.max()), float(self._stations[corners.station[bulge.argmax()]])
+        )

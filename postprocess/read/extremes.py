@@ -27,13 +27,11 @@ class SolidExtremes:
     """Reads `Extremes` from any step."""
 
     def __init__(self, model: SolidModel) -> None:
-        self._model, self._shapes = model, SectionShapes(model)
+        self._model, self._shapes = model, SectionShapes(model.sections)
         self._elements = _undisturbed_elements(model)
-        self._nodes = np.unique(model.grid.cells[model.parts == Part.BEAM, :8])
-        x, _, z = model.nominal[self._nodes].T
-        self._section = np.unique(x.round(5), return_inverse=True)[1]
-        # Weights that give the least-squares slope over the depth of each section.
-        self._slope = (z - z.mean()) / (z.var() * len(z) / (self._section.max() + 1))
+        self._corners = model.sections.corners
+        z = model.nominal[self._corners.nodes, 2]
+        self._slope = self._corners.least_squares(np.ones_like(z), z)[:, 1:]
 
     def read(self, step: Step) -> Extremes:
         model = self._model
@@ -44,9 +42,7 @@ class SolidExtremes:
         stress[:, :, 2] = stress[:, :, 2].mean(axis=1, keepdims=True)
         E = model.steels.E.reshape(-1, 8)[self._elements].ravel()
         strain = equivalent_stress(stress.reshape(-1, 6)) / E + plastic
-        tilt, _, squash = (
-            np.bincount(self._section, self._slope * u) for u in step.displacement[self._nodes].T
-        )
+        tilt, _, squash = self._corners.sums(self._slope * step.displacement[self._corners.nodes]).T
         rotation = np.arctan2(tilt, 1 + squash) if model.large_deformation else tilt
         shape = self._shapes.read(step.displacement)
         return Extremes(
@@ -63,18 +59,19 @@ def _undisturbed_elements(model: SolidModel) -> Ints:
 
     At a hinge that half is only left out if the other strains as much.
     """
-    plan, depth = model.plan, model.plan.depth
-    _, _, top, bottom = plan.shape.bounds
-    x, _, z = model.nominal[model.grid.cells[:, :8]].mean(axis=1).T
+    plan = model.plan
+    x, _, z = model.sections.centres.T
     keep = model.parts == Part.BEAM
 
     def bends_at(place: float) -> bool:
-        return any(zone.start <= place <= zone.end for zone in plan.yielding)
+        return any(zone.start <= place <= zone.end for zone in plan.forecast.yielding)
 
     for support in (support for support in plan.problem.supports if not support.grips):
+        _, _, top, bottom = model.sections.shape_at(support.x).bounds
         if bottom < -1.02 * top or not bends_at(support.x):
-            keep &= ~((np.abs(x - support.x) < (support.bearing_length + depth) / 2) & (z > 0))
+            keep &= ~((np.abs(x - support.x) < (support.bearing_length + (bottom - top)) / 2) & (z > 0))
     for action in (action for action in plan.problem.actions if action.footprint):
+        _, _, top, bottom = model.sections.shape_at(action.start).bounds
         if -top < 1.02 * bottom or not bends_at(action.start):
-            keep &= ~((np.abs(x - action.start) < (action.footprint + depth) / 2) & (z < 0))
+            keep &= ~((np.abs(x - action.start) < (action.footprint + (bottom - top)) / 2) & (z < 0))
     return np.flatnonzero(keep if keep.any() else model.parts == Part.BEAM)

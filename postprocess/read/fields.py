@@ -29,10 +29,10 @@ class WholeBeam:
 
     def __init__(self, model: SolidModel) -> None:
         self._model = model
-        grid, origin = model.grid, model.plan.origin
+        grid, origin = model.grid, model.plan.symmetry.origin
         source, signs = np.arange(len(grid.points)), np.ones_like(grid.points)
         self.cells, self.parts = grid.cells, model.parts
-        for axis in np.flatnonzero(model.plan.mirrors):
+        for axis in np.flatnonzero(model.plan.symmetry.axes):
             off_plane = np.abs(model.nominal[source, axis] - origin[axis]) > 1e-6
             image = np.where(off_plane, len(source) - 1 + np.cumsum(off_plane), np.arange(len(source)))
             self.cells = np.vstack([self.cells, image[self.cells][:, INSIDE_OUT]])

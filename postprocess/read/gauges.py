@@ -10,7 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fem.materials.von_mises import equivalent_stress, plane_stress_return, to_mandel, to_tensor
-from fem.solid.model import SolidModel, residual_stress
+from fem.solid.initial_state import residual_stress
+from fem.solid.model import SolidModel
 from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 from postprocess.read.gauge_placement import Gauge, GaugeReading, check_gauge, place
@@ -26,7 +27,7 @@ class SolidGauges:
         self._model, self._count = model, len(gauges)
         if not gauges:
             return
-        places = [place(gauge, model.plan.shape) for gauge in gauges]
+        places = [place(gauge, model.sections.shape_at(gauge.at[0])) for gauge in gauges]
         points = np.vstack([p.points for p in places])
         self._probes = Probes.at(model, points)
         self._frames = np.vstack([p.frames for p in places]) * self._probes.mirror[:, None, :]

@@ -31,8 +31,7 @@ class PlasticWork:
 
     def __init__(self, model: SolidModel) -> None:
         self._model = model
-        x = model.nominal[model.grid.cells[:, :8], 0].mean(axis=1)
-        self._layer = np.unique(x.round(5), return_inverse=True)[1].repeat(8)
+        self._layer = model.sections.layer_of_element.repeat(8)
         self._z = model.grid.at_gauss_points(model.nominal)[:, :, 2].ravel()
         volumes = model.grid.weights.ravel()
         self._z /= np.average(np.abs(self._z), weights=volumes)  # in levers of a fully plastic section
@@ -53,7 +52,7 @@ class PlasticWork:
         if (total := normal.sum() + shear.sum() + transverse.sum()) <= 0:
             return Yielding()
         bending = np.minimum(np.abs(turning), normal).sum()
-        if self._model.plan.mirror_x:
+        if self._model.plan.symmetry.in_x:
             turning = np.r_[turning[::-1], turning]
         # A hinge is a stretch that sags, or one that hogs; slight ones do not count, nor part two others.
         stretches = np.add.reduceat(turning, np.flatnonzero(np.diff(np.sign(turning), prepend=2)))

@@ -27,7 +27,7 @@ class Smoothing:
         rows, columns = np.broadcast_arrays(cells[:, :, None], np.arange(8 * len(cells)).reshape(-1, 1, 8))
         self.to_nodes = sparse.csr_array((weights.ravel(), (rows.ravel(), columns.ravel())))
         # On a symmetry plane the shear across it cancels against that of the mirrored side.
-        off_plane = (np.abs(model.nominal - model.plan.origin) > 1e-6) | ~model.plan.mirrors
+        off_plane = model.plan.symmetry.off_planes(model.nominal)
         self._kept = np.ones((len(off_plane), 8))
         self._kept[:, 3:6] = off_plane & np.roll(off_plane, -1, axis=1)
 
@@ -64,8 +64,8 @@ class Probes:
 
     @classmethod
     def at(cls, model: SolidModel, points: Floats) -> "Probes":
-        origin = model.plan.origin
-        mirror = np.where((points < origin) & model.plan.mirrors, -1.0, 1.0)
+        origin = model.plan.symmetry.origin
+        mirror = np.where((points < origin) & model.plan.symmetry.axes, -1.0, 1.0)
         nodes, local = _locate(model, origin + (points - origin) * mirror)
         values, slopes = shape_functions(local)
         # A long element shows a false shear everywhere but in its two planes of Gauss points, so the

@@ -4,7 +4,8 @@ import numpy as np
 
 from fem.materials.von_mises import equivalent_stress, to_mandel, to_tensor
 from fem.solid.element.discretisation import gauss_extrapolation
-from fem.solid.model import SolidModel, residual_stress
+from fem.solid.initial_state import residual_stress
+from fem.solid.model import SolidModel
 from fem.solid.solver.step import Step
 from meshes.arrays import Floats, Ints, Mask
 from meshes.meshing.hexahedra import REFERENCE_NODES, Part
@@ -18,7 +19,7 @@ def _surface(model: SolidModel, nodes: Ints) -> tuple[Mask, Floats, Floats]:
     grid, plan = model.grid, model.plan
     # ∫∇N dV is ∫N·n dA, which vanishes inside.
     normal = grid.internal_force(np.tile(np.eye(3), (grid.weights.size, 1, 1)))[nodes]
-    off_plane = (np.abs(model.nominal[nodes] - plan.origin) > 1e-6) | ~plan.mirrors
+    off_plane = plan.symmetry.off_planes(model.nominal[nodes])
     normal *= off_plane * (0, 1, 1)
     size = np.linalg.norm(normal, axis=1)
     outside = size > 1e-3 * size.max(initial=0.0)
@@ -70,7 +71,8 @@ class SurfaceYield:
         self._nodes = owners.ravel()
         self._outside, self._tangential, self._even = _surface(model, spots % len(model.nominal))
         self._points = model.grid.at_gauss_points(model.nominal)
-        layers = (np.flatnonzero(plane & (x.round(5) == at)) for at in np.unique(x[plane].round(5)))
+        layer = model.sections.layer_of_element
+        layers = (np.flatnonzero(plane & (layer == each)) for each in np.unique(layer[plane]))
         self._layers = [(elements, *self._fit(elements)) for elements in layers]
 
     def _fit(self, elements: Ints) -> tuple[Floats, Floats, Floats]:
@@ -82,7 +84,7 @@ class SurfaceYield:
 
         def basis(at: Floats) -> Floats:
             x, y, z = (at - points.mean(axis=0)).T
-            across = np.array([np.ones_like(z), z, y][: 2 if model.plan.mirror_y else 3])
+            across = np.array([np.ones_like(z), z, y][: 2 if model.plan.symmetry.in_y else 3])
             return np.vstack([across, across * x]).T
 
         root = np.sqrt(model.grid.weights[elements].ravel())

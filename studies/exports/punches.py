@@ -54,10 +54,12 @@ def punch_face(model: SolidModel, tool: Punch | Roller, rig: Rig) -> PunchFace:
         level = surface.values(points[:, 2] - model.nominal[:, 2])[surface.areas > 0].min()
         mean = np.bincount(tool.on_axis, minlength=len(points)) / len(tool.on_axis)
         offset = mean @ (points - model.nominal)[:, :2]
-        centre = np.r_[tool.centre + offset[0], offset[1], model.plan.shape.bounds[2] + level]
+        centre = np.r_[
+            tool.centre + offset[0], offset[1], model.sections.shape_at(tool.centre).bounds[2] + level
+        ]
         grid = _outline(tool, model)
         along = rig.showing(Sum.along(model, 0, mean).terms(), 1)
-        follows = not (model.plan.mirror_y or tool.faces.radius)  # a saddle holds the beam sideways
+        follows = not (model.plan.symmetry.in_y or tool.faces.radius)  # a saddle holds the beam sideways
         across = rig.showing(Sum.along(model, 1, mean * follows).terms(), 2)
     numbers = np.arange(grid.size // 3).reshape(grid.shape[:2])[:: -int(side)]
     facets = np.stack([numbers[:-1, :-1], numbers[:-1, 1:], numbers[1:, 1:], numbers[1:, :-1]], axis=2)

@@ -51,7 +51,7 @@ def gauge_sums(model: SolidModel, gauge: Gauge) -> list[list[Sum]]:
 
     With these as (a, b, c), the gauge reads the mean of |(1 + a, b, c)| − 1 over its pieces.
     """
-    placement = place(gauge, model.plan.shape)
+    placement = place(gauge, model.sections.shape_at(gauge.at[0]))
     probes = Probes.at(model, placement.points)
     frames = placement.frames * probes.mirror[:, None, :]
     slopes = (frames[:, :1] @ probes.gradients)[:, 0]  # ∂N/∂s, (samples, 20)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem.linalg.threads import solver_threads, thread_count
+from fem.solid.mesh.symmetry import symmetric_in_x
 from studies.case.case import Case
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ def expected_seconds(
 def _solid(case: Case, model: "SolidModel") -> Iterator[_Work]:
     size, flaw, steps = _Size.of(model), case.options.imperfection, len(case.path.levels())
     coarse, whole = size.times(0.3), size.times(model.copies)
-    if any(flaw.modes) and case.options.symmetry and model.plan.loaded_symmetrically:
+    if any(flaw.modes) and case.options.symmetry and symmetric_in_x(model.plan):
         size, coarse = size.times(0.7), coarse.times(0.7)  # the modes may halve it
     output = steps * (0.01 + 1.2e-5 * size.elements)
     yield _Work(1.0 + 1.5e-4 * size.elements, output)  # with the start and the mesh

@@ -43,7 +43,7 @@ def force_error(
     peak = max(range(1, last + 1), key=lambda i: points[i].force * (1 + 1e-3 * i / last))
     # Hinges and contact leave order 1. The knee is still mostly elastic, and gains faster.
     orders = {softened(_KNEE): 2, softened(PLASTIC_TRAVEL): 1, peak: 1, last: 1}
-    marks, errors, folds = sorted(orders), [], model.plan.walls == "folding"
+    marks, errors, folds = sorted(orders), [], model.plan.forecast.walls == "folding"
     with suppress(Stopped):
         for step in solve(second, LoadPath("travel", tuple(sense * points[i].travel for i in marks), 1)):
             if step.number:
@@ -57,7 +57,7 @@ def buckling_error(model: SolidModel, second: SolidModel, force: float, sense: f
     """That of the lowest buckling load, which is `force` on the model's own mesh."""
     with suppress(Stopped):
         for mode in buckling_modes(second, 1, sense):
-            folds = mode.model.plan.walls == "folding"
+            folds = mode.model.plan.forecast.walls == "folding"
             return _error(abs(mode.force / force - 1), 2, model, second, 4 if folds else None)
     return None
 

@@ -59,7 +59,7 @@ def run_buckling(model: SolidModel, count: int, sense: float, folder: Path | Non
         journal.warn("The solid has no buckling mode: these loads compress none of it.")
         return
     journal.warn(*{held_by(action.device) for action in model.plan.problem.actions if action.footprint})
-    shapes = SectionShapes(modes[0].model)
+    shapes = SectionShapes(modes[0].model.sections)
     journal.update(buckling=tuple(BucklingLoad(mode.force, shapes.read(mode.shape).kind) for mode in modes))
     if folder is not None:
         fields = FieldWriter(folder, modes[0].model)

@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from fem.solid.mesh.plan import MeshPlan
+from fem.solid.mesh.sections import Sections
+from fem.solid.mesh.symmetry import symmetric_in_x, symmetric_in_y
 from meshes.arrays import Floats, Ints
 from meshes.geometry.shapes import HollowRectangle
 
@@ -23,10 +24,9 @@ def twins(points: Floats, among: Floats) -> Ints | None:
 
 @dataclass(frozen=True, eq=False)
 class ModeShapes:
-    """The (nodes, 3) offsets of each of the `modes`, and all `others`, at the `points` of a whole beam."""
+    """The (nodes, 3) offsets of each of the `modes`, and all `others`, on the `sections` of a whole beam."""
 
-    plan: MeshPlan
-    points: Floats
+    sections: Sections
     modes: list[Floats]
     others: Floats
 
@@ -35,11 +35,13 @@ class ModeShapes:
         return sum(self.modes, self.others)
 
     def _mirrors_into(self, offsets: Floats, in_x: bool, in_y: bool) -> bool:
-        plan = self.plan
-        if (in_x and not plan.loaded_symmetrically) or (in_y and not plan.shape.symmetric_in_y):
+        plan = self.sections.plan
+        if (in_x and not symmetric_in_x(plan)) or (in_y and not symmetric_in_y(plan)):
             return False
         signs = np.where([in_x, in_y, False], -1, 1)
-        rows = twins((self.points - plan.origin) * signs + plan.origin, self.points)
+        rows = twins(
+            (self.sections.points - plan.symmetry.origin) * signs + plan.symmetry.origin, self.sections.points
+        )
         if rows is None:
             return False
         # Along x the shapes may differ by a shift, as one support holds the beam.
@@ -49,7 +51,7 @@ class ModeShapes:
     def symmetry(self) -> tuple[bool, bool]:
         """Across x and y. A local buckle grows on one side of midspan only, so a mode that keeps x sways."""
         sideways = self.total[:, 1]
-        planes = np.unique(self.points[:, 0].round(5), return_inverse=True)[1]
+        planes = self.sections.plane_of_node
         sways = (
             np.abs(np.bincount(planes, sideways) / np.bincount(planes)).max() > np.abs(self.total).max() / 4
         )
@@ -60,7 +62,7 @@ class ModeShapes:
     @property
     def warnings(self) -> tuple[str, ...]:
         """For the modes whose other sign gives more than a mirror image of this beam."""
-        sizes, found = self.plan.options.imperfection.modes, []
+        sizes, found = self.sections.plan.options.imperfection.modes, []
         for number, mode in enumerate(self.modes, 1):
             other = self.total - 2 * mode
             if any(self._mirrors_into(other, *axes) for axes in product((False, True), repeat=2)):
@@ -78,7 +80,7 @@ class ModeShapes:
     def _bulges_outward(self, mode: Floats) -> bool:
         """Whether the largest buckle of a box moves a flange out, and so the webs in."""
         crest = np.linalg.norm(mode, axis=1).argmax()
-        there = np.abs(self.points[:, 0] - self.points[crest, 0]) < 1e-6
-        (_, y, z), (_, v, w) = self.points[there].T, mode[there].T
+        there = self.sections.at(0, self.sections.points[crest, 0])
+        (_, y, z), (_, v, w) = self.sections.points[there].T, mode[there].T
         outward = (w @ np.sign(z) - v @ np.sign(y)) / there.sum()
-        return isinstance(self.plan.shape, HollowRectangle) and outward > 0.05 * np.abs(mode).max()
+        return isinstance(self.sections.plan.shape, HollowRectangle) and outward > 0.05 * np.abs(mode).max()

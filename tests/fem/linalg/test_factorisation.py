@@ -134,9 +134,9 @@ def test_forces_are_those_of_double_precision(monkeypatch, model, path, sizes):
     assert_allclose([step.force for step in mixed], [step.force for step in double], rtol=1e-4)
 
 
-@pytest.mark.parametrize("twig", [1, 20, 64])
-def test_any_run_of_changes_gives_the_factor_of_a_fresh_start(monkeypatch, twig):
-    monkeypatch.setattr(cholesky, "_TWIG", twig)
+@pytest.mark.parametrize("subtree", [1, 20, 64])
+def test_any_run_of_changes_gives_the_factor_of_a_fresh_start(monkeypatch, subtree):
+    monkeypatch.setattr(cholesky, "_SMALL_SUBTREE", subtree)
     monkeypatch.setattr(threads, "thread_count", lambda: 3)
     rng, matrices, solver = np.random.default_rng(3), random_matrices(), Stiffness(GRID, HELD, 1.0, [])
     for share in rng.choice([0, 0.02, 0.05, 0.2, 1], 25):

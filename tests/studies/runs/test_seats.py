@@ -31,7 +31,7 @@ def test_a_seat_rocks_about_its_line_and_passes_on_half_the_load():
     result = run(box(*ENDS), on_step=steps.append)
     (step,), model = steps, solid_model(load_case(box(*ENDS)))
     x, y, _ = model.nominal.T
-    edge = np.flatnonzero(model.plan.on_seat(2400, model.nominal) & (np.abs(y) < 1e-9))
+    edge = np.flatnonzero(model.sections.on_seat(model.plan.attachments.seat_at(2400)) & (np.abs(y) < 1e-9))
     edge = edge[x[edge].argsort()]
     sinking = step.displacement.reshape(-1, 3)[edge, 2]
     assert x[edge] == pytest.approx([2396, 2398, 2400, 2402, 2404])
@@ -43,7 +43,7 @@ def test_a_seat_rocks_about_its_line_and_passes_on_half_the_load():
 @pytest.mark.parametrize("middle", [{}, {"spring": 2e5}], ids=["rigid", "on a spring"])
 def test_half_a_seat_on_the_plane_of_symmetry_acts_as_a_whole_one(middle):
     tables = box(ENDS[0], {"x": 1200, "kind": "roller"} | middle, ENDS[1])
-    assert 1200 in solid_model(load_case(tables)).plan.seats
+    assert solid_model(load_case(tables)).plan.attachments.seat_at(1200)
     half, whole = (run(load_case(tables, {"mesh.symmetry": used})) for used in (True, False))
     half, whole = (upward(result) / result.curve.force[-1] for result in (half, whole))
     assert half == pytest.approx(whole, rel=1e-3)

@@ -51,7 +51,7 @@ def test_a_square_box_buckles_as_four_hinged_plates():
 
 def test_layers_are_short_only_where_something_can_happen():
     def layers(case, options):
-        return np.diff(MeshPlan(case.shape, case.material, case.problem, options).stations(1))
+        return np.diff(MeshPlan(case.shape, case.material, case.problem, options).layers.stations(1))
 
     girder = case_of(WELDED, {"span": 6000, "lateral_restraints": [-1500, 0, 1500]}, {})
     assert layers(girder, girder.options.for_modes())[2:-2].max() < 0.3 * 2 / 3 * 576

@@ -50,7 +50,7 @@ def test_symmetry_hides_no_mode():
     first, second = buckling_modes(model, 2)
     assert model.copies == 4
     assert first.force * SPAN / 4 == pytest.approx(1.35 * critical_moment(SPAN), rel=0.005)
-    assert SectionShapes(first.model).read(first.shape).kind == "lateral-torsional"
+    assert SectionShapes(first.model.sections).read(first.shape).kind == "lateral-torsional"
     x = second.model.nominal[:, 0]
     assert second.shape[x > 0, 1].sum() == pytest.approx(-second.shape[x < 0, 1].sum(), rel=1e-3)
 
