@@ -13,7 +13,7 @@ from fem.beam.statics import Statics
 from fem.materials.grading import Grading
 from fem.materials.material import Material
 from fem.messages.finding import Finding
-from fem.problem import Problem
+from fem.problem import Declined, Problem
 from fem.section.fibre_section import FibreSection, fibre_section
 from fem.section.residual_stress import residual_field
 from meshes.arrays import Floats, Ints
@@ -222,6 +222,8 @@ def beam_model(
     `residual_stress` (MPa) is the peak of the pattern from rolling, or from welding if `welded`.
     A `section` is needed only where the steel varies.
     """
+    if not problem.in_plane:
+        raise Declined("it bends in one plane only, and a load acts sideways or twists the beam")
     limits, fibres = resistance(shape, material, section), name == "fibre"
     if section is None or (residual_stress and fibres):
         section = _section(

@@ -8,6 +8,7 @@ from fem.beam.hand import resistance
 from fem.beam.statics import FORCE
 from fem.materials.material import Material
 from fem.materials.steels import Steels
+from fem.messages.finding import Finding
 from fem.problem import Problem
 from fem.section.fibre_section import FibreSection
 from fem.solid.boundary.nodal_loads import build_loading
@@ -15,7 +16,8 @@ from fem.solid.boundary.supports import restraints
 from fem.solid.element.discretisation import Discretisation
 from fem.solid.element.forms import WeakForm
 from fem.solid.initial_state import initial_state
-from fem.solid.mesh.element_steels import element_steels, fitted, misfit, point_steels
+from fem.solid.limitations import limitations
+from fem.solid.mesh.element_steels import element_steels, fitted, point_steels
 from fem.solid.mesh.imperfection import geometric_offsets
 from fem.solid.mesh.mode_shapes import ModeShapes, twins
 from fem.solid.mesh.plan import MeshPlan
@@ -25,7 +27,7 @@ from fem.solid.solver.structure import Structure
 from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
 from meshes.geometry.shapes import Shape
-from meshes.meshing.hexahedra import HexMesh, Part
+from meshes.meshing.hexahedra import HexMesh
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,7 +35,7 @@ class SolidModel(Structure):
     """`sections` are those of the perfect beam; the nodes of `grid` include the imperfections."""
 
     sections: Sections
-    untried_signs: tuple[str, ...] = ()
+    untried_signs: tuple[Finding, ...] = ()
 
     @property
     def plan(self) -> MeshPlan:
@@ -62,49 +64,14 @@ class SolidModel(Structure):
         return self.plan.symmetry.planes
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Finding, ...]:
         """What this model cannot show."""
-        plan, flaw = self.plan, self.plan.options.imperfection
-        found = list(self.untried_signs)
-        if plan.held_sideways:
-            found.append(
-                "the section is held sideways along its whole length (a channel at the back of its web), "
-                "so it does not twist; with beam.free_to_twist = true it twists, and may carry far less"
-            )
-        elif self.large_deformation and not flaw.geometric:
-            found.append(
-                "the beam is perfect, so it does not buckle sideways or unsymmetrically as a real one "
-                "may; set imperfection.auto = true to find its real peak load"
-            )
-        tool = next((action.device for action in plan.problem.actions if action.footprint), None)
-        if tool and self.large_deformation and flaw.geometric:
-            found.append(held_by(tool))
-        if not self.large_deformation and flaw.geometric:
-            found.append("imperfections cannot grow in a small-strain analysis; set large_deformation = true")
-        if len(plan.problem.anchors) > 1 and (self.large_deformation or not plan.shape.symmetric_in_z):
-            found.append("two supports hold the beam lengthwise, so it gains from an axial force")
-        if plan.section is not None:
-            z = self.grid.at_gauss_points(self.nominal).reshape(-1, 3)[:, 2]
-            beam = np.flatnonzero(np.repeat(self.parts == Part.BEAM, 8))
-            if abs(error := misfit(plan.section, self.steels, z, self.grid.weights.ravel(), beam)) > 0.01:
-                found.append(
-                    "the elements are too coarse for the way the steel varies, and miss EI or Mpl by "
-                    f"{100 * error:+.1f} %; raise mesh.refine"
-                )
-        return tuple(found)
+        return (*self.untried_signs, *limitations(self.sections, self.steels))
 
     def steels_at(self, points: Floats) -> Steels:
         """The steel right at each of (points, 3) in the beam."""
         section = self.plan.section
         return point_steels(section, points) if section else Steels.throughout(self.material, len(points))
-
-
-def held_by(tool: str) -> str:
-    """What a rigid tool does to buckling."""
-    return (
-        f"the {tool} holds the top flange level, which can double the load at which the beam buckles "
-        'sideways; for a load that is free to twist with it, set device = "section" and its height'
-    )
 
 
 def build_model(
@@ -124,7 +91,7 @@ def build_model(
     sections = _meshed(plan)
     grid, flaw = sections.grid, options.imperfection
     offsets = geometric_offsets(grid.points, plan.forecast.buckling, plan.forecast.hinges, flaw)
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Finding, ...] = ()
     if with_modes and any(flaw.modes):
         shapes = ModeShapes(sections, _scaled_modes(_assemble(sections)), offsets)
         offsets, doubts = shapes.total, shapes.warnings

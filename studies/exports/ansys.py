@@ -64,7 +64,7 @@ def buckling_deck(job: BucklingJob, name: str) -> Deck:
         *_rig(job.rig, count(2)),
         *("FINISH", "/SOLU", "ANTYPE,STATIC", *_prestress(job)),
         *(row("BUCOPT", "LANB", job.count, 1, 1e6, "RANGE"), row("MXPAND", job.count), "SOLVE", "FINISH"),
-        *("/POST1", *["FILE,,rstp"] * bool(job.constant)),
+        *(("/POST1", "FILE,,rstp") if job.constant else ("/POST1",)),
         *(f"*DIM,pb_loads,ARRAY,{job.count}", f"*DO,pb_i,1,{job.count}", "  SET,1,pb_i"),
         *("  *GET,pb_f,ACTIVE,0,SET,FREQ", f"  pb_loads(pb_i)=pb_f*{row(job.force)}", "*ENDDO"),
         *(f"*CFOPEN,'{table}',csv", "*VWRITE", "('mode,force_N')"),

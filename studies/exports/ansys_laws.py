@@ -40,7 +40,7 @@ def _steel(job: Job, steel: DeckSteel, differences: list[str], moves: bool) -> L
     table, material, large = steel.law, steel.material, job.model.large_deformation
     if table is None:
         return
-    yield f"! Plastic strain and {'true ' * large}stress"
+    yield f"! Plastic strain and {'true stress' if large else 'stress'}"
     if not moves:
         yield from _table(steel.number, table)
     elif job.case.options.imperfection.residual_stress:
@@ -98,5 +98,6 @@ def _table(number: int, table: FlowTable, kind: str = "MISO") -> Lines:
     """A level last segment leaves no doubt about the stress past the end."""
     plastic, stress = [*table.plastic_strain, table.plastic_strain[-1] + 1], [*table.stress, table.stress[-1]]
     yield f"TB,PLASTIC,{number},1,{len(plastic)},{kind}"
-    yield from ["TBEO,NEGSLOPE,1"] * bool((np.diff(stress) < 0).any())
+    if (np.diff(stress) < 0).any():
+        yield "TBEO,NEGSLOPE,1"
     yield from (row("TBPT,DEFI", *point) for point in zip(plastic, stress, strict=True))

@@ -65,7 +65,7 @@ def buckling_deck(job: BucklingJob, name: str) -> Deck:
         *_beam(job.case.title, job.model, lambda steel: ()),
         *_rig(job.rig, count(job.model.elements + 1), _SPRING_SHARE),
         *_preload(job),
-        *("*STEP" + ",PERTURBATION" * bool(job.constant), "*BUCKLE", row(job.count, 1e-6), "*CLOAD,OP=NEW"),
+        *("*STEP,PERTURBATION" if job.constant else "*STEP", "*BUCKLE", row(job.count, 1e-6), "*CLOAD,OP=NEW"),
         *(row(*term) for term in job.forces(job.growing, _SPRING_SHARE)),
         *("*NODE FILE,NSET=NODES", "U", "*END STEP"),
     ]
@@ -97,7 +97,7 @@ def _hardening(job: Job) -> tuple[bool, list[str]]:
             "after a reversal the back stress takes its slope from the plastic strain summed so far, which "
             "matters as far as the true curve is bent, and once that sum passes the end of the law"
         )
-        return True, [slope] * job.reverses
+        return True, [slope] if job.reverses else []
     else:
         fault = "in a small-strain analysis CalculiX 2.20 softens where it should harden kinematically"
         fix = f"set analysis.large_deformation = true, where it is right, or {fix}"
@@ -218,7 +218,7 @@ def _punch_body(punch: PunchFace, name: str, nodes: Iterator[int], elements: Ite
     yield from ("*BOUNDARY", row(rocker, 1, 2 if punch.tilts else 3))
     for node, lever in zip(numbers.tolist(), (points[:, 0] - punch.centre[0]).tolist(), strict=True):
         for move in punch.moves:
-            tilt = [(rocker, 3, -lever)] * (move.axis == 3)
+            tilt = [(rocker, 3, -lever)] if move.axis == 3 else []
             yield from _equation([(node, move.axis, 1.0), (*move, -1.0), *tilt])
 
 
@@ -234,7 +234,7 @@ def _dial(name: str, totals: Sequence[Sequence[list[Term]]], nodes: Iterator[int
 def _set_names(job: Job) -> tuple[str, str, list[str]]:
     """The names carry what the reader of the .dat file needs, so that it can do without the deck."""
     gauges = [f"GAUGE_{gauge_label(gauge.name).upper()}" for gauge in job.case.gauges]
-    return f"RAM_X{job.model.copies}", f"DEFLECTION_{job.steps}_STEPS{'_PRELOADED' * job.preloaded}", gauges
+    return f"RAM_X{job.model.copies}", f"DEFLECTION_{job.steps}_STEPS{'_PRELOADED' if job.preloaded else ''}", gauges
 
 
 def _readings(job: Job, nodes: Iterator[int]) -> Lines:
@@ -263,15 +263,15 @@ def _drive(job: Job, leg: int) -> Lines:
 
 def _steps(job: Job) -> Lines:
     ram, deflection, gauges = _set_names(job)
-    legs = [1] * job.preloaded + [job.case.path.steps] * len(job.case.path.targets)
+    legs = ([1] if job.preloaded else []) + [job.case.path.steps] * len(job.case.path.targets)
     at_steps = "TIME POINTS=STEPS"
-    yield "** The total time counts the reported steps" + ", after one for the constant loads" * job.preloaded
+    yield "** The total time counts the reported steps" + (", after one for the constant loads" if job.preloaded else "")
     yield from ("*TIME POINTS,NAME=STEPS,TIME=TOTAL TIME", *rows(range(1, sum(legs) + 1), 8))
     yield "*AMPLITUDE,NAME=RAM,TIME=TOTAL TIME"
     yield from (row(*point) for point in enumerate((0.0, *job.levels)))
     for leg, steps in enumerate(legs):
         increments = job.increments[sum(legs[:leg])]
-        yield f"*STEP,INC={100 * steps * increments + 1000}" + ",NLGEOM" * job.model.large_deformation
+        yield f"*STEP,INC={100 * steps * increments + 1000}" + (",NLGEOM" if job.model.large_deformation else "")
         yield from ("*STATIC", row(1 / increments, steps, 2e-6 * steps, 1 / increments), *_drive(job, leg))
         yield from (f"*NODE PRINT,NSET={ram},TOTALS=ONLY,{at_steps}", "RF")
         for name in ("TRAVEL", deflection, *gauges):
@@ -281,6 +281,6 @@ def _steps(job: Job) -> Lines:
                 f"*NODE FILE,{at_steps}",
                 "U",
                 f"*EL FILE,{at_steps}",
-                "S,E" + ",PEEQ" * bool(job.laws),
+                "S,E,PEEQ" if job.laws else "S,E",
             )
         yield "*END STEP"

@@ -67,7 +67,7 @@ def export_case(case: Case, to: str, out: str | os.PathLike[str] | None, overwri
     files[0].parent.mkdir(parents=True, exist_ok=True)
     for file, deck in zip(files, decks, strict=True):
         write_text(file, deck.text)
-    warnings = list(model.warnings)
+    warnings = [str(each.headline) for each in model.warnings]
     if program == "calculix" and files[0].suffix != ".inp":
         warnings.append(f"CalculiX only reads files that end in .inp; rename {files[0].name}")
     differences = tuple(text for deck in decks for text in deck.differences)

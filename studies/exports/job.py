@@ -148,13 +148,13 @@ class Job:
         """The ram's travel or force after each step, that of the constant loads included."""
         path, least = self.case.path, self._least_force
         if self.by_travel:
-            return np.r_[[0.0] * self.preloaded, self._work() if self.by_work else path.levels()]
+            return np.r_[[0.0] if self.preloaded else [], self._work() if self.by_work else path.levels()]
         targets = tuple(least if least and target / least < 1 else target for target in path.targets)
-        return np.r_[[least] * self.preloaded, replace(path, targets=targets).levels()] / self.model.copies
+        return np.r_[[least] if self.preloaded else [], replace(path, targets=targets).levels()] / self.model.copies
 
     def _work(self) -> Floats:
         """The ram's travel at each step of our own solution."""
-        loading, found = self.model.loading, [0.0] * (not self.preloaded)
+        loading, found = self.model.loading, [] if self.preloaded else [0.0]
         for step in (step for step in solve(self.model, self.case.path) if step.number is not None):
             u = step.displacement
             tools = (loading.following(u) if self.model.large_deformation else loading).tools
@@ -167,7 +167,7 @@ class Job:
         """The fewest increments to each of `levels`. As in our solver, none may step over a buckle."""
         if not (self.by_travel and self.model.large_deformation):
             return np.ones(self.preloaded + self.steps, dtype=int)
-        step = np.r_[[0.0] * self.preloaded, np.abs(np.diff(self.case.path.levels(), prepend=0.0))]
+        step = np.r_[[0.0] if self.preloaded else [], np.abs(np.diff(self.case.path.levels(), prepend=0.0))]
         return np.ceil(step / (self.model.longest_travel / 40) - 1e-6).clip(1).astype(int)
 
     def residual(self, as_stress: bool) -> tuple[Ints, Floats]:

@@ -10,10 +10,13 @@ import numpy as np
 from fem.key_loads import CurvePoint, KeyLoadSearch
 from fem.linalg.threads import solver_threads
 from fem.materials.von_mises import to_tensor
+from fem.messages.finding import warning
+from fem.messages.phrase import Phrase, Quantity
 from fem.problem import Stopped
 from fem.solid.bow_direction import with_worse_signs
 from fem.solid.element.forms import as_field
-from fem.solid.model import SolidModel, buckling_modes, build_model, held_by
+from fem.solid.limitations import held_by
+from fem.solid.model import SolidModel, buckling_modes, build_model
 from fem.solid.solver.step import Step
 from fem.solid.solver.stepping import solve
 from meshes.arrays import Floats
@@ -53,10 +56,12 @@ def run_buckling(model: SolidModel, count: int, sense: float, folder: Path | Non
     try:
         modes = buckling_modes(model, count, sense)
     except Stopped as reason:
-        journal.warn(str(reason))
+        journal.warn(warning(reason.code, reason.words))
         return
     if not modes:
-        journal.warn("The solid has no buckling mode: these loads compress none of it.")
+        journal.warn(
+            warning("no-buckling-mode", "The solid has no buckling mode: these loads compress none of it.")
+        )
         return
     journal.warn(*{held_by(action.device) for action in model.plan.problem.actions if action.footprint})
     shapes = SectionShapes(modes[0].model.sections)
@@ -194,10 +199,13 @@ class SolidRun:
         if journal.record.inputs.checks_laws and (
             steel := model.steels.beyond_law(plastic, strength.ravel(), model.large_deformation)
         ):
-            journal.warn(
-                f"The solid's strain passes the end of the law of its steel with fy = {steel.fy:.4g} MPa, at "
-                f"{100 * steel.end_strain:.3g} %. The stress there is a guess; real steel may tear."
+            text = Phrase(
+                "The solid's strain passes the end of the law of its steel with fy = {fy}, at {end:.3g} %. "
+                "The stress there is a guess; real steel may tear.",
+                fy=Quantity(steel.fy, "MPa", ".4g"),
+                end=100 * steel.end_strain,
             )
+            journal.warn(warning("end-of-law", text))
 
     def _check_mesh(self, search: KeyLoadSearch[Step], journal: Journal) -> None:
         model, points, sense = self.model, search.points, self._case.path.sense
@@ -206,7 +214,8 @@ class SolidRun:
             errors = [force_error(model, second, points, sense)]
             errors += [buckling_error(model, second, m.force, sense) for m in journal.record.buckling[:1]]
         if None in errors:
-            journal.warn("The mesh error is not known, as a second mesh failed; run `plastibeam converge`.")
+            text = "The mesh error is not known, as a second mesh failed; run `plastibeam converge`."
+            journal.warn(warning("mesh-error-unknown", text))
         else:
             journal.update(mesh_error=max(filter(None, errors)))
 

@@ -13,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from fem.messages.phrase import Phrase, Quantity
 from fem.problem import OffRollers
 from fem.solid.boundary.contact import TOUCH, Contact, RigidTool
 from fem.solid.boundary.rollers import Roller
@@ -163,8 +164,12 @@ class Loading:
                 raise OffRollers.lifting(x, "solid")
             if roller.slips and forces.any():
                 raise OffRollers(
-                    f"the beam slips off the roller at x = {x:g} mm before {load.travel:.4g} mm of travel, "
-                    "as it draws in between its supports. Give it a longer beam.overhang, or less travel"
+                    Phrase(
+                        "the beam slips off the roller at x = {x} before {travel} of travel, as it draws in "
+                        "between its supports. Give it a longer beam.overhang, or less travel",
+                        x=Quantity(x, "mm"),
+                        travel=Quantity(load.travel, "mm", ".4g"),
+                    )
                 )
 
     def linearise(self, u: Floats, q: Floats, touching: tuple[Mask, ...]) -> Linearisation:

@@ -23,7 +23,10 @@ class Forecast:
 
     @cached_property
     def yielding(self) -> tuple[YieldZone, ...]:
+        """By hinge theory, which knows only the loads in the plane of bending."""
         inputs = self.inputs
+        if not any(action.Fx or action.Fz or action.My for action in inputs.problem.growing):
+            return ()
         return yield_zones(inputs.shape, inputs.material, inputs.problem, inputs.section)
 
     @cached_property

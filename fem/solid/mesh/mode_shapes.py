@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from fem.messages.finding import Finding, warning
 from fem.solid.mesh.sections import Sections
 from fem.solid.mesh.symmetry import symmetric_in_x, symmetric_in_y
 from meshes.arrays import Floats, Ints
@@ -60,7 +61,7 @@ class ModeShapes:
         )
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Finding, ...]:
         """For the modes whose other sign gives more than a mirror image of this beam."""
         sizes, found = self.sections.plan.options.imperfection.modes, []
         for number, mode in enumerate(self.modes, 1):
@@ -71,10 +72,11 @@ class ModeShapes:
             risk = "may be worse"
             if self._bulges_outward(mode):
                 risk = "is likely to be worse, as this one moves the flange outward"
-            found.append(
+            text = (
                 f"the other sign of buckling mode {number} was not tried and {risk}; "
                 f"run imperfection.modes = [{', '.join(f'{size:zg}' for size in flipped)}] as well"
             )
+            found.append(warning("mode-sign", text))
         return tuple(found)
 
     def _bulges_outward(self, mode: Floats) -> bool:

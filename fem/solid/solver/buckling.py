@@ -60,7 +60,9 @@ def linear_buckling(structure: Structure, count: int, sense: float = 1.0) -> lis
                 ncv=2 * count + 20,
             )
     except (Diverged, ArpackNoConvergence):
-        raise Stopped("the buckling analysis did not converge; ask for fewer modes") from None
+        raise Stopped(
+            "the buckling analysis did not converge; ask for fewer modes", "no-buckling-mode"
+        ) from None
 
     modes = []
     for ratio, vector in zip(ratios[::-1], vectors.T[::-1], strict=True):
@@ -93,7 +95,10 @@ class _InverseRoot:
             row[:] = self._cholesky.forward(row)
         free = rigid - coupled @ coupled.T
         if not self._cholesky.definite or (np.linalg.eigvalsh(free) <= 0).any():
-            raise Stopped("the constant loads alone buckle the beam, so it has no buckling load above them")
+            raise Stopped(
+                "the constant loads alone buckle the beam, so it has no buckling load above them",
+                "no-buckling-mode",
+            )
         self._tools = -np.linalg.solve(np.linalg.cholesky(free), coupled)
 
     def times(self, vector: Floats) -> Floats:

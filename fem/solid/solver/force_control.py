@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fem.messages.phrase import Phrase, Quantity
 from fem.problem import Stopped
 from fem.solid.solver.newton import Target, Trial
 from fem.solid.solver.predictor import PathPoint
@@ -86,7 +87,13 @@ def _check_limit(stepper: Stepper, level: float, best: float, before: PathPoint)
     else:
         return
     raise Stopped(
-        f"the beam does not carry {level / 1e3:.4g} kN: the force reaches {best / 1e3:.4g} kN and "
-        f"{cause} at {here.travel:.4g} mm of travel. Give `travel` instead of `force` to follow it past "
-        "its limit load"
+        Phrase(
+            "the beam does not carry {level}: the force reaches {best} and {cause} at {travel} of travel. "
+            "Give `travel` instead of `force` to follow it past its limit load",
+            level=Quantity(level, "kN", ".4g"),
+            best=Quantity(best, "kN", ".4g"),
+            cause=cause,
+            travel=Quantity(here.travel, "mm", ".4g"),
+        ),
+        "not-carried",
     )

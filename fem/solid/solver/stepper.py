@@ -7,6 +7,7 @@ import numpy as np
 from fem.key_loads import KeyLoadSearch
 from fem.linalg.threads import solver_threads
 from fem.materials.von_mises import PlasticState
+from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import Stopped
 from fem.solid.solver.newton import Diverged, Increment, Newton, Target, Trial
 from fem.solid.solver.predictor import PathPoint, Predictor
@@ -78,13 +79,17 @@ class Stepper:
         """Raises `Stopped` where no shorter increment will help."""
         self.predictor.forget_ahead()
         if not self.size.cut_back(failed, smallest):
-            raise self.lost(f"even increments of {failed:.2g} mm fail")
+            raise self.lost(Phrase("even increments of {length} fail", length=Quantity(failed, "mm", ".2g")))
 
-    def lost(self, cause: str) -> Stopped:
+    def lost(self, cause: Words) -> Stopped:
         return Stopped(
-            f"no equilibrium was found beyond {self.here.travel:.4g} mm of travel and "
-            f"{self.here.force / 1e3:.4g} kN: {cause}. Check the last step, and try a shorter `travel`, "
-            "a finer mesh or stiffeners"
+            Phrase(
+                "no equilibrium was found beyond {travel} of travel and {force}: {cause}. Check the last "
+                "step, and try a shorter `travel`, a finer mesh or stiffeners",
+                travel=Quantity(self.here.travel, "mm", ".4g"),
+                force=Quantity(self.here.force, "kN", ".4g"),
+                cause=cause,
+            )
         )
 
     def force(self, trial: Trial) -> float:

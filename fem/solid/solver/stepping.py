@@ -85,5 +85,6 @@ def _under_constant_loads(structure: Structure) -> tuple[Stepper, Step] | tuple[
         pass
     raise Stopped(
         f"the solid does not carry the constant loads: it gives way at about {100 * carried:.0f} % of them. "
-        "Lower them, or choose a stronger beam"
+        "Lower them, or choose a stronger beam",
+        "not-carried",
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fem.messages.phrase import Phrase, Quantity
 from fem.solid.solver.newton import Target
 from fem.solid.solver.step import Step
 from fem.solid.solver.step_size import SMALLEST_INCREMENT
@@ -60,5 +61,8 @@ def _follow_snap_back(stepper: Stepper, level: float) -> Iterator[Step]:
             stepper.size.restart(abs(stepper.here.travel - here.travel))
             return
     raise stepper.lost(
-        f"past the peak, the path turns back at {turn:.4g} mm of travel (a real beam snaps there)"
+        Phrase(
+            "past the peak, the path turns back at {turn} of travel (a real beam snaps there)",
+            turn=Quantity(turn, "mm", ".4g"),
+        )
     )
