@@ -65,7 +65,12 @@ def buckling_deck(job: BucklingJob, name: str) -> Deck:
         *_beam(job.case.title, job.model, lambda steel: ()),
         *_rig(job.rig, count(job.model.elements + 1), _SPRING_SHARE),
         *_preload(job),
-        *("*STEP,PERTURBATION" if job.constant else "*STEP", "*BUCKLE", row(job.count, 1e-6), "*CLOAD,OP=NEW"),
+        *(
+            "*STEP,PERTURBATION" if job.constant else "*STEP",
+            "*BUCKLE",
+            row(job.count, 1e-6),
+            "*CLOAD,OP=NEW",
+        ),
         *(row(*term) for term in job.forces(job.growing, _SPRING_SHARE)),
         *("*NODE FILE,NSET=NODES", "U", "*END STEP"),
     ]
@@ -234,7 +239,11 @@ def _dial(name: str, totals: Sequence[Sequence[list[Term]]], nodes: Iterator[int
 def _set_names(job: Job) -> tuple[str, str, list[str]]:
     """The names carry what the reader of the .dat file needs, so that it can do without the deck."""
     gauges = [f"GAUGE_{gauge_label(gauge.name).upper()}" for gauge in job.case.gauges]
-    return f"RAM_X{job.model.copies}", f"DEFLECTION_{job.steps}_STEPS{'_PRELOADED' if job.preloaded else ''}", gauges
+    return (
+        f"RAM_X{job.model.copies}",
+        f"DEFLECTION_{job.steps}_STEPS{'_PRELOADED' if job.preloaded else ''}",
+        gauges,
+    )
 
 
 def _readings(job: Job, nodes: Iterator[int]) -> Lines:
@@ -265,13 +274,17 @@ def _steps(job: Job) -> Lines:
     ram, deflection, gauges = _set_names(job)
     legs = ([1] if job.preloaded else []) + [job.case.path.steps] * len(job.case.path.targets)
     at_steps = "TIME POINTS=STEPS"
-    yield "** The total time counts the reported steps" + (", after one for the constant loads" if job.preloaded else "")
+    yield "** The total time counts the reported steps" + (
+        ", after one for the constant loads" if job.preloaded else ""
+    )
     yield from ("*TIME POINTS,NAME=STEPS,TIME=TOTAL TIME", *rows(range(1, sum(legs) + 1), 8))
     yield "*AMPLITUDE,NAME=RAM,TIME=TOTAL TIME"
     yield from (row(*point) for point in enumerate((0.0, *job.levels)))
     for leg, steps in enumerate(legs):
         increments = job.increments[sum(legs[:leg])]
-        yield f"*STEP,INC={100 * steps * increments + 1000}" + (",NLGEOM" if job.model.large_deformation else "")
+        yield f"*STEP,INC={100 * steps * increments + 1000}" + (
+            ",NLGEOM" if job.model.large_deformation else ""
+        )
         yield from ("*STATIC", row(1 / increments, steps, 2e-6 * steps, 1 / increments), *_drive(job, leg))
         yield from (f"*NODE PRINT,NSET={ram},TOTALS=ONLY,{at_steps}", "RF")
         for name in ("TRAVEL", deflection, *gauges):

@@ -150,7 +150,10 @@ class Job:
         if self.by_travel:
             return np.r_[[0.0] if self.preloaded else [], self._work() if self.by_work else path.levels()]
         targets = tuple(least if least and target / least < 1 else target for target in path.targets)
-        return np.r_[[least] if self.preloaded else [], replace(path, targets=targets).levels()] / self.model.copies
+        return (
+            np.r_[[least] if self.preloaded else [], replace(path, targets=targets).levels()]
+            / self.model.copies
+        )
 
     def _work(self) -> Floats:
         """The ram's travel at each step of our own solution."""

@@ -88,7 +88,9 @@ def test_each_steel_is_held_against_the_end_of_its_own_law(top, warned):
 
 
 def test_a_mesh_too_coarse_for_the_steel_says_so():
-    coarse, usual = (" ".join(solid_model(fekete(refine=refine)).warnings) for refine in (0.25, 1))
+    coarse, usual = (
+        " ".join(str(w.headline) for w in solid_model(fekete(refine=refine)).warnings) for refine in (0.25, 1)
+    )
     assert "too coarse for the way the steel varies" in coarse
     assert "too coarse" not in usual
 

@@ -71,7 +71,7 @@ def test_a_perfect_beam_is_unstable_above_its_buckling_load():
     below, above = follow(model, "force", 0.9 * PRANDTL, 1.1 * PRANDTL)
     assert below.stable
     assert not above.stable
-    assert "imperfection" in model.warnings[0]
+    assert model.warnings[0].code == "perfect"
 
 
 def test_a_mode_as_imperfection_grows_as_southwell_says():
