@@ -18,7 +18,6 @@ from postprocess.assess.capacity import criteria
 from postprocess.assess.run.figures import NAMES
 from postprocess.read.beam_gauges import BeamGauges, BeamProfiles
 from postprocess.read.gauge_placement import GaugeReading
-from postprocess.store.old_sentences import stored_warning
 from postprocess.store.record import Record, Rest
 from postprocess.store.tables import ModelRow, profile_text
 from postprocess.store.writer import TableWriter
@@ -43,9 +42,8 @@ class Journal:
     def update(self, **changes: Any) -> None:
         self.record = replace(self.record, **changes)
 
-    def warn(self, *warnings: str | Finding) -> None:
-        found = (stored_warning(each) if isinstance(each, str) else each for each in warnings)
-        self.update(remarks=(*self.record.remarks, *found))
+    def warn(self, *warnings: Finding) -> None:
+        self.update(remarks=(*self.record.remarks, *warnings))
 
     def note(self, words: Words) -> None:
         self.warn(note(words))

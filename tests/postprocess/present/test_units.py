@@ -1,6 +1,5 @@
 """output.units = "US". A kip is 4448.222 N, and a ksi 6.894757 MPa (NIST SP 811)."""
 
-
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
