@@ -1,11 +1,7 @@
 """The units that a reader sees. Everything is computed in N and mm, and converted as it becomes text."""
 
-import re
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, Protocol
-
-from fem.messages.numbers import rescaled
 
 System = Literal["SI", "US"]
 
@@ -34,13 +30,6 @@ _UNITS = {
     },
 }
 _RATIOS = {"%": 1e-2, "µm/m": 1e-6}
-_UNIT = f"(?:{'|'.join(sorted(_UNITS, key=len, reverse=True))})(?!\\w)"
-_NUMBER = r"[-−]?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-_QUANTITY = (
-    rf"(?<![\w.])(?:(?P<first>{_NUMBER})(?P<link> to | and ))?(?P<last>{_NUMBER})(?P<gap>\s)(?P<unit>{_UNIT})"
-)
-_LABEL = re.compile(rf"(?<=, ){_UNIT}$")
-_ADVICE = re.compile(rf'write "{_NUMBER} ')
 
 
 class _Writable(Protocol):
@@ -49,10 +38,9 @@ class _Writable(Protocol):
 
 @dataclass(frozen=True)
 class Units:
-    """`verbatim` is the user's own text, such as a title or a gauge's name, which is never converted."""
+    """SI, or US customary units in place of each SI one."""
 
     system: System = "SI"
-    verbatim: tuple[str, ...] = ()
 
     def size(self, unit: str) -> float:
         """In N, mm and plain ratios, the size of what is shown in place of an SI unit."""
@@ -69,39 +57,9 @@ class Units:
             return 1.0
         return KIP * INCH if unit == "kNm" else self.size(unit)
 
-    def factor(self, label: str) -> float:
-        """What turns the numbers under a label such as "force, kN" into those that are shown."""
-        unit = _LABEL.search(label)
-        return _UNITS[unit[0]][0] / self.size(unit[0]) if unit else 1.0
-
     def text(self, words: str | _Writable) -> str:
-        """The one place where `Words` become text."""
-        if not isinstance(words, str):
-            return words.written(self)
-        text = words
-        if self.system == "SI" or _ADVICE.search(text):
-            return text
-        return self._pattern.sub(self._converted, text)
-
-    @cached_property
-    def _pattern(self) -> re.Pattern[str]:
-        forms = {form for text in self.verbatim for form in (text, " ".join(text.split()))}
-        own = [form for form in forms if re.search(_QUANTITY, form) or _LABEL.search(form)]
-        kept = [*map(re.escape, sorted(own, key=len, reverse=True)), '"[^"]*"', "“[^”]*”", "`[^`]*`"]
-        return re.compile("|".join([*kept, _QUANTITY, f"(?P<label>{_LABEL.pattern})"]))
-
-    def _converted(self, match: re.Match[str]) -> str:
-        if not (unit := match["unit"] or match["label"]):
-            return match[0]
-        size, name, other = _UNITS[unit]
-        if match["label"]:
-            return name
-        first = _scaled(match["first"], size / other) + match["link"] if match["first"] else ""
-        return first + _scaled(match["last"], size / other) + match["gap"] + name
-
-
-def _scaled(number: str, factor: float) -> str:
-    return rescaled(float(number.replace("−", "-")), number, factor)
+        """The one place where `Words` become text. A plain `str` is shown as it is."""
+        return words if isinstance(words, str) else words.written(self)
 
 
 SI = Units()

@@ -78,7 +78,7 @@ class SectionAnalysis(Remarked):
 
     @property
     def units(self) -> Units:
-        return Units(self.system, (self.title,))
+        return Units(self.system)
 
     @property
     def shape(self) -> Shape:

@@ -102,9 +102,7 @@ class StoredRun:
 
     @property
     def units(self) -> Units:
-        names = [gauge.name for gauge in self.inputs.gauges]
-        source = (self.measurement.label, self.measurement.credit) if self.measurement else ()
-        return Units(self.inputs.units, (self.title, *names, *source))
+        return Units(self.inputs.units)
 
     @cached_property
     def curves(self) -> Mapping[str, Curve]:

@@ -47,7 +47,7 @@ class SectionCase(Remarked):
 
     @property
     def units(self) -> Units:
-        return Units(self.tables.output.units, (self.title,))
+        return Units(self.tables.output.units)
 
     @property
     def unheeded_fu(self) -> float | None:

@@ -68,8 +68,7 @@ class Sweep:
 
     @property
     def units(self) -> Units:
-        words = (label for axis in self.axes if axis.numbers is None for label in axis.labels)
-        return Units(self.record.units, (self.title, self.record.case, *words, *self.gauges))
+        return Units(self.record.units)
 
     @cached_property
     def outcomes(self) -> tuple[Outcome, ...]:

@@ -7,24 +7,11 @@ from fem.messages.units import Units
 from postprocess.present.blocks import Amount, as_shown, tabulate
 from postprocess.present.style import figure, label_axes
 
-US = Units("US", ("a 5 kN cell", "mm"))
+US = Units("US")
 
 
-@pytest.mark.parametrize(
-    ("text", "shown"),
-    [
-        ("Fpl = 444.8 kN at x = −6400.8 mm", "Fpl = 100 kip at x = −252 in"),
-        ("fy = 344.7 MPa, 135.6 kNm, 14.59 kN/m, 17.51 kN/mm", "fy = 50 ksi, 100 kip-ft, 1 klf, 100 kip/in"),
-        ("from 254 to 508 mm, Iy = 416.2 cm⁴", "from 10 to 20 in, Iy = 10 in⁴"),
-        ("a 5 kN cell reads 4.448 kN", "a 5 kN cell reads 1 kip"),
-        ("deflection, mm", "deflection, in"),
-        ('load.force = 60 N is tiny; write "60 kN" if that is meant', None),
-        ("Gauge “at 50 mm” and `--set beam.span=5 mm`", None),
-    ],
-)
-def test_text(text, shown):
-    assert US.text(text) == (shown or text)
-    assert Units().text(text) == text
+def test_plain_text_is_never_converted():
+    assert US.text("a 5 kN cell at 254 mm, kN") == "a 5 kN cell at 254 mm, kN"
 
 
 def test_a_table_and_its_heading_change_together():

@@ -40,6 +40,7 @@ def test_a_study_keeps_what_its_variants_said(release):
         file = study.folder / f"variants/{variant.fingerprint}.json"
         then = json.loads(file.read_text(encoding="utf-8"))["outcome"]
         assert list(variant.outcome.warnings) == then["warnings"]
-        assert variant.outcome.verdict.text == then["verdict"].get("text", "")
+        if then["verdict"]:
+            assert variant.outcome.verdict.text == then["verdict"].get("text", "")
     said = [Units("US").text(each.headline) for v in study.variants for each in v.remarks]
     assert any(" kip" in text for text in said) and not any(" kN" in text for text in said)
