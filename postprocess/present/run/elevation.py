@@ -165,7 +165,7 @@ def _label_places(paper: _Paper, symbol: Symbol, half: Floats) -> Iterator[Float
         side = np.ptp(line[:, 0]) / 2 * np.array([1, 0]) + across
         places = [crest + up, crest + side - up, crest - side - up]
         if symbol.away[0]:
-            places = [crest + 1.3 * up + symbol.away[0] * 0.3 * across]
+            places = [crest + way * up + symbol.away[0] * 0.5 * across for way in (1.3, -1.3)]
     return chain(places, (places[0] + step * up for step in count(1)))
 
 

@@ -268,14 +268,17 @@ def test_a_click_just_beside_a_cut_lands_on_the_cut(heb100):
     heb100.set("#factor", 0)
     heb100.set("#cut", "x")
     heb100.set("#cut-at", 333)
-    for edge, beside in (
-        ((333, 3, 8), (-2, 0)),
-        ((333, 17, -50), (0, -2)),
-    ):  # of the web, and of the top face
+    # So close that the nodes are too far apart to catch every click.
+    heb100.page.evaluate(
+        "() => { Object.assign(view, {focus: [333, 0, 0], zoom: 2.5}); return redraw('camera'); }"
+    )
+    web = [((333, 3, z), (-3, 0)) for z in range(-20, 5, 4)]
+    top_face = [((333, y, -50), (0, -3)) for y in range(10, 40, 4)]
+    for edge, beside in web + top_face:
         heb100.page.mouse.click(*np.add(pixel(heb100, edge), beside))
         assert gauge(heb100)["at"][0] == 333
-    heb100.page.mouse.click(*pixel(heb100, (200, 3, 8)))
-    assert gauge(heb100)["at"][0] == pytest.approx(200, abs=12)
+    heb100.page.mouse.click(*pixel(heb100, (290, 3, 8)))
+    assert gauge(heb100)["at"][0] == pytest.approx(290, abs=3)
 
 
 def test_the_gauges_table_has_the_field_that_is_shown(heb100, solved):
