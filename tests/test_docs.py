@@ -16,7 +16,7 @@ import pytest
 
 from meshes.geometry.polygons import MAX_POLYGON_POINTS
 from studies import load_case
-from studies.case.loading import load_section_case
+from studies.case.loading import load_section_and_beam
 from studies.case.tables import limits
 from studies.case.tables.material import MAX_TABLE_POINTS
 from studies.case.tables.varying_steel import MAX_PROFILE_POINTS
@@ -49,7 +49,7 @@ def _check_toml(text):
     if named := re.match(r"# (\S+\.toml)\n", text):
         Path(named[1]).write_text(text, encoding="utf-8")
     if text[named.end() if named else 0 :].startswith("title") and "section" in tables:
-        (load_case if {"beam", "support"} & tables.keys() else load_section_case)(tables)
+        (load_case if {"beam", "support"} & tables.keys() else load_section_and_beam)(tables)
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)

@@ -23,7 +23,7 @@ import postprocess
 import studies
 from studies.case.reading.source import EXAMPLES
 from studies.case.tables.case_file import CaseTables
-from studies.case.tables.schema import Table
+from studies.case.tables.schema import TomlTable
 from studies.cli import app, main
 from studies.sweeps.study import StudyTables
 
@@ -55,7 +55,7 @@ def flags() -> Iterator[str]:
         yield f"command {name}: {' '.join(word for option in command.params for word in option.opts)}"
 
 
-def keys(table: type[Table], path: str) -> Iterator[str]:
+def keys(table: type[TomlTable], path: str) -> Iterator[str]:
     """Each table's keys, and the words of a key that is a choice."""
     yield f"{path}: {' '.join(table.keys())}"
     for (key, words), field in zip(table.keys().items(), table.model_fields.values(), strict=True):
@@ -65,9 +65,9 @@ def keys(table: type[Table], path: str) -> Iterator[str]:
             yield from keys(inner, f"{path}.{key}")
 
 
-def tables_in(annotation: object) -> list[type[Table]]:
+def tables_in(annotation: object) -> list[type[TomlTable]]:
     if not typing.get_args(annotation):
-        return [annotation] if isinstance(annotation, type) and issubclass(annotation, Table) else []
+        return [annotation] if isinstance(annotation, type) and issubclass(annotation, TomlTable) else []
     return [table for part in typing.get_args(annotation) for table in tables_in(part)]
 
 

@@ -18,7 +18,7 @@ _SMALL_SUBTREE = 64  # elements of a branch that one compiled call takes, if all
 _WORTH_SHARING = 2e6  # entries of L from which a solve outlasts waking the threads
 _NO_MATRICES = np.zeros((0, 20, 3, 3, 20))
 
-Job = tuple[int, int]
+FrontRange = tuple[int, int]
 """The first and the last of some fronts that follow each other."""
 
 
@@ -98,7 +98,7 @@ class Cholesky:
         subtrees = (end - start <= _SMALL_SUBTREE) & (~altered | (spared[1:] == spared[self._lowest]))
         waits: dict[int, Iterator[int]] = {}
 
-        def climb(job: Job) -> None:
+        def climb(job: FrontRange) -> None:
             first, last = job
             while True:
                 self._eliminate(first, last, matrices)
@@ -114,7 +114,7 @@ class Cholesky:
             updates.clear()
             raise np.linalg.LinAlgError("the stiffness is singular")
 
-    def _jobs(self, f: int, subtrees: Mask, waits: dict[int, Iterator[int]]) -> tuple[int, list[Job]]:
+    def _jobs(self, f: int, subtrees: Mask, waits: dict[int, Iterator[int]]) -> tuple[int, list[FrontRange]]:
         """The cost of the longest way up to a front's update, and the jobs to start from: that way's first.
 
         `waits` gets a countdown of its halves for each front above the jobs.

@@ -91,27 +91,16 @@ def load_layers(source: Source, *layers: Mapping[str, object]) -> Case:
         return _whole_case(reading, layers)
 
 
-def load_section_case(case: CaseLike, overrides: Mapping[str, object] | None = None) -> SectionCase:
-    """Read a case for its section and steel alone; it needs no [beam], and its gauges are not placed."""
-    reading = _section_reading(case, overrides)
-    with located(reading.source, reading.overridden):
-        return _section_case(reading)
-
-
 def load_section_and_beam(
     case: CaseLike, overrides: Mapping[str, object] | None = None
 ) -> tuple[SectionCase, Problem | None]:
-    """As `load_section_case`, with the supports and loads if the case has any."""
-    reading = _section_reading(case, overrides)
+    """Read a case for its section and steel, and for its supports and loads if it has any."""
+    source = read_source(case.resolved() if isinstance(case, Case) else case)
+    reading = _Reading(source, apply_overrides(source.data, overrides or {}))
     with located(reading.source, reading.overridden):
         part = _section_case(reading)
         has_beam = part.tables.beam or part.tables.listed
         return part, lay_out(part.tables, part.shape, part.material).problem if has_beam else None
-
-
-def _section_reading(case: CaseLike, overrides: Mapping[str, object] | None) -> _Reading:
-    source = read_source(case.resolved() if isinstance(case, Case) else case)
-    return _Reading(source, apply_overrides(source.data, overrides or {}))
 
 
 def _section_case(reading: _Reading, other_laws: bool = True) -> SectionCase:

@@ -18,9 +18,9 @@ def spelled(word: str, known: Iterable[str]) -> str | None:
     known = list(known)
     if word in known:
         return word
-    return next((name for name in known if folded(name) == folded(word)), None)
+    return next((name for name in known if normalised(name) == normalised(word)), None)
 
 
-def folded(word: str) -> str:
+def normalised(word: str) -> str:
     """The word without what `spelled` overlooks."""
     return re.sub(r"[-_\s]", "", word).lower()

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fem.messages.units import Units
     from postprocess.present.blocks import Block
     from studies.case.case import Case
-    from studies.case.tables.units import Quantity
+    from studies.case.tables.units import Dimension
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -49,7 +49,7 @@ def read_case(case: str, settings: Sequence[str] | None, notes: bool = True) -> 
     return loaded
 
 
-def read_quantity(flag: str, quantity: "Quantity", text: str) -> float:
+def read_quantity(flag: str, quantity: "Dimension", text: str) -> float:
     """The value of a flag: a number in N, mm and MPa, or one with its unit."""
     try:
         return quantity.read(text)

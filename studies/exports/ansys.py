@@ -11,7 +11,7 @@ from postprocess.writing.text import deck_text, file_name
 from studies.exports.ansys_laws import plasticity
 from studies.exports.ansys_table import ResultTable
 from studies.exports.buckling import BucklingJob
-from studies.exports.job import Deck, Job
+from studies.exports.job import Deck, DeckJob
 from studies.exports.laws import deck_steels
 from studies.exports.punches import PunchFace
 from studies.exports.rig import Rig, Spring
@@ -31,7 +31,7 @@ _COMPONENTS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 _ROCKER_SPRING = 1e-6  # of E·radius³
 
 
-def path_deck(job: Job, name: str) -> Deck:
+def path_deck(job: DeckJob, name: str) -> Deck:
     """The load path. Its results go to `name`_results.csv."""
     laws, differences = plasticity(job)
     differences += job.differences()
@@ -162,7 +162,7 @@ def _springs(springs: Sequence[Spring], reals: Iterator[int]) -> Lines:
         yield from (row("E", *spring.nodes) for spring in alike)
 
 
-def _punches(job: Job, nodes: Iterator[int], reals: Iterator[int]) -> Lines:
+def _punches(job: DeckJob, nodes: Iterator[int], reals: Iterator[int]) -> Lines:
     if not job.punches:
         return
     yield "! Rigid targets, held only as stated here, in frictionless contact that may open."
@@ -199,7 +199,7 @@ def _contact_pair(punch: PunchFace, number: int, pilot: int, real: int, nodes: I
     yield from (f"CMSEL,S,TOP{number}", f"TYPE,{_CONTACT}", "ESURF", "ALLSEL,ALL")
 
 
-def _residual_stress(job: Job) -> Lines:
+def _residual_stress(job: DeckJob) -> Lines:
     elements, stresses = job.residual(as_stress=True)
     if len(elements):
         yield from ("! Residual stress", "INISTATE,SET,DTYP,STRE")
@@ -208,7 +208,7 @@ def _residual_stress(job: Job) -> Lines:
             yield row("INISTATE,DEFINE", element, number, "", "", *stress[_COMPONENTS])
 
 
-def _steps(job: Job, table: ResultTable) -> Lines:
+def _steps(job: DeckJob, table: ResultTable) -> Lines:
     model, total = job.model, len(job.levels)
     yield from ("/SOLU", "ANTYPE,STATIC", f"NLGEOM,{'ON' if model.large_deformation else 'OFF'}")
     yield from ("AUTOTS,ON", "KBC,0", "NCNV,2", "OUTRES,ALL,LAST", *_residual_stress(job), *table.start())

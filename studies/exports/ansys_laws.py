@@ -8,7 +8,7 @@ from fem.materials.blending import Blend
 from fem.materials.chaboche import Chaboche
 from fem.materials.hardening import Scaled
 from meshes.errors import InputError
-from studies.exports.job import Job
+from studies.exports.job import DeckJob
 from studies.exports.laws import DeckSteel, FlowTable, chaboche, radius_table
 from studies.exports.wording import row
 
@@ -19,7 +19,7 @@ class _NoEquivalent(Exception):
     """Why ANSYS cannot move the yield surface as the steel does."""
 
 
-def plasticity(job: Job) -> tuple[list[str], list[str]]:
+def plasticity(job: DeckJob) -> tuple[list[str], list[str]]:
     """The lines of all steels, and how they differ from ours."""
     differences: list[str] = []
     try:
@@ -36,7 +36,7 @@ def plasticity(job: Job) -> tuple[list[str], list[str]]:
     return lines, list(dict.fromkeys(differences))
 
 
-def _steel(job: Job, steel: DeckSteel, differences: list[str], moves: bool) -> Lines:
+def _steel(job: DeckJob, steel: DeckSteel, differences: list[str], moves: bool) -> Lines:
     table, material, large = steel.law, steel.material, job.model.large_deformation
     if table is None:
         return

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from studies.exports.job import Job
+from studies.exports.job import DeckJob
 from studies.exports.sums import Sum, gauge_sums
 from studies.exports.wording import row
 from studies.lab.solver_results import ANSYS_HEADING, NO_GAUGE, gauge_label
@@ -25,7 +25,7 @@ pb_w=pb_sum(2)"""
 class ResultTable:
     """`name`.csv, with a row for each gauge and converged step. Step 0 is that of the constant loads."""
 
-    def __init__(self, job: Job, name: str) -> None:
+    def __init__(self, job: DeckJob, name: str) -> None:
         self._job, self._name = job, name
         self._gauges = [gauge_sums(job.model, gauge) for gauge in job.case.gauges]
 
@@ -49,7 +49,7 @@ class ResultTable:
         yield "*CFCLOS"
 
 
-def _terms(job: Job, gauges: list[list[list[Sum]]]) -> Iterator[str]:
+def _terms(job: DeckJob, gauges: list[list[list[Sum]]]) -> Iterator[str]:
     sums = [job.travel, Sum.of(job.model, job.model.deflection_gauge).terms()]
     for piece in (piece for gauge in gauges for piece in gauge):
         sums += [total.terms() for total in piece] + [[]] * (3 - len(piece))

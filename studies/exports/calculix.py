@@ -11,7 +11,7 @@ from meshes.errors import InputError
 from meshes.meshing.hexahedra import Part
 from postprocess.writing.text import deck_text
 from studies.exports.buckling import BucklingJob
-from studies.exports.job import Deck, Job
+from studies.exports.job import Deck, DeckJob
 from studies.exports.laws import DeckSteel, back_stress, deck_steels
 from studies.exports.punches import PunchFace
 from studies.exports.rig import Rig
@@ -35,7 +35,7 @@ _SOFT = 1e-6  # of E
 _SPRING_SHARE = 0.5  # in its eigenvalue problem, CalculiX 2.20 counts each spring twice
 
 
-def path_deck(job: Job, name: str) -> Deck:
+def path_deck(job: DeckJob, name: str) -> Deck:
     """The load path. `name` is the job's, for the comments."""
     moves_surface, differences = _hardening(job)
     differences += job.differences()
@@ -85,7 +85,7 @@ def _preload(job: BucklingJob) -> Lines:
         yield "*END STEP"
 
 
-def _hardening(job: Job) -> tuple[bool, list[str]]:
+def _hardening(job: DeckJob) -> tuple[bool, list[str]]:
     """Whether the deck's yield surface moves. Without NLGEOM, CalculiX 2.20 moves it the wrong way."""
     moving = [steel for steel in job.steels if steel.kinematic]
     if not moving:
@@ -162,7 +162,7 @@ def _beam(title: str, model: SolidModel, plasticity: Callable[[DeckSteel], Itera
         yield from ("*BOUNDARY", row(f"HELD_{letter}", axis, axis))
 
 
-def _plasticity(job: Job, steel: DeckSteel, moves_surface: bool) -> Lines:
+def _plasticity(job: DeckJob, steel: DeckSteel, moves_surface: bool) -> Lines:
     law, material = steel.law, steel.material
     if job.linear and steel.number == 1:
         yield "** It never yields. This calls the incremental solver; the linear one misses the ram's spring."
@@ -179,7 +179,7 @@ def _plasticity(job: Job, steel: DeckSteel, moves_surface: bool) -> Lines:
     yield from ("*CYCLIC HARDENING", *map(row, stress - back, plastic))
 
 
-def _residual_stress(job: Job) -> Lines:
+def _residual_stress(job: DeckJob) -> Lines:
     elements, strains = job.residual(as_stress=False)
     if len(elements):
         yield "** Residual stress. With NLGEOM, TYPE=STRESS would not count towards yield."
@@ -188,7 +188,7 @@ def _residual_stress(job: Job) -> Lines:
         yield from (row(element, number, *strain[_COMPONENTS]) for number, strain in enumerate(points, 1))
 
 
-def _punches(job: Job, nodes: Iterator[int], elements: Iterator[int]) -> Lines:
+def _punches(job: DeckJob, nodes: Iterator[int], elements: Iterator[int]) -> Lines:
     if not job.punches:
         return
     yield from comment(
@@ -236,7 +236,7 @@ def _dial(name: str, totals: Sequence[Sequence[list[Term]]], nodes: Iterator[int
             yield from _equation([(node, axis, -1.0), *terms])
 
 
-def _set_names(job: Job) -> tuple[str, str, list[str]]:
+def _set_names(job: DeckJob) -> tuple[str, str, list[str]]:
     """The names carry what the reader of the .dat file needs, so that it can do without the deck."""
     gauges = [f"GAUGE_{gauge_label(gauge.name).upper()}" for gauge in job.case.gauges]
     return (
@@ -246,7 +246,7 @@ def _set_names(job: Job) -> tuple[str, str, list[str]]:
     )
 
 
-def _readings(job: Job, nodes: Iterator[int]) -> Lines:
+def _readings(job: DeckJob, nodes: Iterator[int]) -> Lines:
     ram, deflection, gauges = _set_names(job)
     yield f"** The force on the whole beam is {job.model.copies} times that on the ram."
     yield from (f"*NSET,NSET={ram}", str(job.ram.node), *_dial("TRAVEL", [[[], [], job.travel]], nodes))
@@ -258,7 +258,7 @@ def _readings(job: Job, nodes: Iterator[int]) -> Lines:
         yield from _dial(name, [[total.terms() for total in piece] for piece in pieces], nodes)
 
 
-def _drive(job: Job, leg: int) -> Lines:
+def _drive(job: DeckJob, leg: int) -> Lines:
     """The loads of a *STEP; those of the one before stay."""
     if job.preloaded and leg == 0:
         yield from ("*CLOAD", *(row(*force) for force in job.constant_forces))
@@ -270,7 +270,7 @@ def _drive(job: Job, leg: int) -> Lines:
         yield from ("*CLOAD,AMPLITUDE=RAM", row(*job.ram, 1.0))
 
 
-def _steps(job: Job) -> Lines:
+def _steps(job: DeckJob) -> Lines:
     ram, deflection, gauges = _set_names(job)
     legs = ([1] if job.preloaded else []) + [job.case.path.steps] * len(job.case.path.targets)
     at_steps = "TIME POINTS=STEPS"

@@ -14,7 +14,7 @@ from studies.case.loading import CaseLike, load_case
 from studies.case.spelling import did_you_mean
 from studies.exports import ansys, calculix
 from studies.exports.buckling import buckling_job
-from studies.exports.job import Job
+from studies.exports.job import DeckJob
 from studies.runs.solid import solid_model
 
 _LOG = logging.getLogger("plastibeam")
@@ -59,7 +59,7 @@ def export_case(case: Case, to: str, out: str | os.PathLike[str] | None, overwri
     _check_free(files, overwrite)
     model = solid_model(case)
     try:
-        decks = [writer.path_deck(Job.of(case, model), files[0].stem)]
+        decks = [writer.path_deck(DeckJob.of(case, model), files[0].stem)]
         decks += [writer.buckling_deck(buckling_job(case, model), file.stem) for file in files[1:]]
     except (InputError, Stopped) as error:
         raise InputError(f"{case.source.name}: {error}") from error

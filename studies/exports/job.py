@@ -46,7 +46,7 @@ def _seat(rollers: list[Roller], case: Case, model: SolidModel, rig: Rig) -> Non
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class DeckJob:
     """The load path of a case on its solid model.
 
     One `ram` brings all growing loads. An equation makes its displacement the one on which they work,
@@ -63,7 +63,7 @@ class Job:
     slack: Dof | None
 
     @classmethod
-    def of(cls, case: Case, model: SolidModel) -> "Job":
+    def of(cls, case: Case, model: SolidModel) -> "DeckJob":
         rig, loading = Rig(model), model.loading
         seated = [] if model.large_deformation else loading.supports
         _seat(seated, case, model, rig)

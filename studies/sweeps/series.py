@@ -16,7 +16,7 @@ from studies.case.case import Case
 from studies.case.loading import load_layers
 from studies.case.reading.overrides import apply_overrides
 from studies.case.reading.source import MEASURED, Source, measured_names, read_source
-from studies.case.spelling import folded, spelled
+from studies.case.spelling import normalised, spelled
 from studies.case.tables.measurement import logged_curve
 from studies.sweeps.study import Overrides, Study
 from studies.sweeps.values import Choice, Varied
@@ -63,7 +63,7 @@ def _sources(name: str) -> list[Source]:
         if not (sources := [source for source in sources if _table(source.data, "measurement")]):
             raise InputError(f"{name} holds no case file with a [measurement]; name a folder that does")
         return sources
-    bundled = [each for each in measured_names() if folded(each).startswith(folded(name))]
+    bundled = [each for each in measured_names() if normalised(each).startswith(normalised(name))]
     if name and (path.exists() or not bundled):
         return [read_source(path)]
     return [replace(read_source(MEASURED / f"{each}.toml"), name=each) for each in bundled]

@@ -17,9 +17,9 @@ from studies.case.loading import CaseLike, load_layers
 from studies.case.reading.faults import Fault, located, within
 from studies.case.reading.overrides import apply_overrides
 from studies.case.reading.source import EXAMPLES, Source, read_source
-from studies.case.spelling import did_you_mean, folded, spelled
+from studies.case.spelling import did_you_mean, normalised, spelled
 from studies.case.tables.case_file import AnalysisTable
-from studies.case.tables.schema import Table, Text, as_list
+from studies.case.tables.schema import Text, TomlTable, as_list
 from studies.sweeps.values import Varied, anchored, check_count, flattened, is_table, read_varied
 
 STUDIES = EXAMPLES / "studies"
@@ -30,7 +30,7 @@ Overrides = Mapping[str, object]
 _UNUSED: Overrides = {"output.cuts": [], "measurement": None}
 
 
-class StudyTables(Table):
+class StudyTables(TomlTable):
     """A study file. Without `case`, the file's other tables are the case."""
 
     title: Text | None = Field(None, max_length=500)
@@ -106,7 +106,7 @@ def load_study(
     _check_once(added)
     # Setting a key pins it, even if the file varies it.
     kept = [each for each in study.varied if not spelled(each.key, settings)]
-    varied = tuple({folded(each.key): each for each in (*kept, *added)}.values())
+    varied = tuple({normalised(each.key): each for each in (*kept, *added)}.values())
     if not varied:
         raise InputError(
             f"nothing varies in {study.name}; add --vary KEY=VALUES, as in --vary beam.span=600:3000:200, "
@@ -130,7 +130,7 @@ def _from_case(case: CaseLike) -> tuple[Study, Mapping[str, object]]:
     with located(source, apply_overrides(source.data)):
         tables = StudyTables.model_validate(own)
         base = replace(
-            source, data={k: v for k, v in source.data.items() if k in rest or folded(k) == "title"}
+            source, data={k: v for k, v in source.data.items() if k in rest or normalised(k) == "title"}
         )
         if tables.case is not None:
             base = _named_case(tables.case, source, rest)
@@ -201,11 +201,13 @@ def _selection(
             )
         own = varied[keys.index(known)].choices
         asked = read_varied(known, values, Path.cwd(), case).choices
-        numbers, labels = {c.number for c in asked} - {None}, {folded(c.label) for c in asked}
-        matches = {i for i, c in enumerate(own) if c.number in numbers or folded(c.label) in labels}
+        numbers, labels = {c.number for c in asked} - {None}, {normalised(c.label) for c in asked}
+        matches = {i for i, c in enumerate(own) if c.number in numbers or normalised(c.label) in labels}
         if len(matches) < len(asked) and not (matches and len(asked) > len(own)):
-            taken = {c.number for c in own} - {None} | {folded(c.label) for c in own}
-            missing = next(c.label for c in asked if c.number not in taken and folded(c.label) not in taken)
+            taken = {c.number for c in own} - {None} | {normalised(c.label) for c in own}
+            missing = next(
+                c.label for c in asked if c.number not in taken and normalised(c.label) not in taken
+            )
             raise InputError(
                 f"the solid is asked for at {known} = {missing}, which is not among the values of the "
                 "study; add it to those, or leave it out"

@@ -14,11 +14,11 @@ from meshes.geometry.catalogue import look_up, names_no_forming, profile_names
 from postprocess.store.sweep_record import Axis
 from studies.case.reading.overrides import COUPONS, parse_value, plain
 from studies.case.reading.source import read_source
-from studies.case.spelling import folded, spelled
+from studies.case.spelling import normalised, spelled
 from studies.case.tables.case_file import CaseTables, LoadTable
-from studies.case.tables.schema import Table
+from studies.case.tables.schema import TomlTable
 from studies.case.tables.supports_and_loads import kind_of
-from studies.case.tables.units import NUMBER, Quantity
+from studies.case.tables.units import NUMBER, Dimension
 
 MAX_VARIANTS = 20_000
 
@@ -84,15 +84,15 @@ def check_count(count: float) -> None:
 
 def is_table(key: str) -> bool:
     """Whether the key names a whole table of the case."""
-    return folded(key) != "title" and spelled(key, CaseTables.keys()) is not None
+    return normalised(key) != "title" and spelled(key, CaseTables.keys()) is not None
 
 
-def quantity_of(key: str, case: Mapping[str, Any]) -> Quantity | None:
+def quantity_of(key: str, case: Mapping[str, Any]) -> Dimension | None:
     """The kind of value that a dotted key takes, from the types of the case's tables."""
     parts: list[Any] = [CaseTables]
     loads = case.get(spelled("load", case) or "")
     for name in re.split(r"[.\[\]]+", key):
-        table = next((part for part in parts if isinstance(part, type) and issubclass(part, Table)), None)
+        table = next((part for part in parts if isinstance(part, type) and issubclass(part, TomlTable)), None)
         if table is None:
             return None
         named = {field.alias or own: field for own, field in table.model_fields.items()}
@@ -102,7 +102,7 @@ def quantity_of(key: str, case: Mapping[str, Any]) -> Quantity | None:
             parts = [kind_of(entry) for entry in loads[int(name) - 1 :][:1]]
         # Any other word is the name or the number of an entry, as in gauge.web.length.
     owners = (getattr(getattr(part, "func", None), "__self__", None) for part in parts)
-    return next((owner for owner in owners if isinstance(owner, Quantity)), None)
+    return next((owner for owner in owners if isinstance(owner, Dimension)), None)
 
 
 def _parts_of(annotation: object) -> Iterator[object]:
@@ -116,7 +116,7 @@ def flattened(tables: Mapping[str, Any], way: tuple[str, ...] = ()) -> dict[str,
     flat: dict[str, Any] = {}
     for name, value in tables.items():
         key = ".".join((*way, name))
-        if isinstance(value, Mapping) and folded(key) not in _COUPONS:
+        if isinstance(value, Mapping) and normalised(key) not in _COUPONS:
             flat |= flattened(value, (*way, name))
         else:
             flat[key] = value
@@ -127,7 +127,7 @@ def anchored(key: str, value: Any, folder: Path) -> Any:
     """The value with any coupon file in it named from `folder`, not from the case's own."""
     if isinstance(value, Mapping):
         return {name: anchored(f"{key}.{name}", part, folder) for name, part in value.items()}
-    is_file = folded(key) in _FILE_KEYS and isinstance(value, str)
+    is_file = normalised(key) in _FILE_KEYS and isinstance(value, str)
     return str(folder / Path(value).expanduser()) if is_file else value
 
 
@@ -138,7 +138,7 @@ def written(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _choices(key: str, values: object, folder: Path, quantity: Quantity | None) -> Iterator[Choice]:
+def _choices(key: str, values: object, folder: Path, quantity: Dimension | None) -> Iterator[Choice]:
     if isinstance(values, Mapping):
         yield from (_alternative(key, str(name), plain(keys), folder) for name, keys in values.items())
         return
@@ -164,18 +164,18 @@ def _items(text: str) -> Iterator[str]:
         raise InputError(f"the brackets in {text[:60]} do not match")
 
 
-def _expanded(key: str, value: object, quantity: Quantity | None) -> Iterable[object]:
-    if isinstance(value, str) and folded(key) in _PROFILE_KEYS:
+def _expanded(key: str, value: object, quantity: Dimension | None) -> Iterable[object]:
+    if isinstance(value, str) and normalised(key) in _PROFILE_KEYS:
         return _profiles(value)
     if isinstance(value, str) and ":" in value and _END_OF_RANGE.fullmatch(value.split(":")[0]):
-        return _range(value, quantity or NUMBER) if folded(key) != "title" else [value]
+        return _range(value, quantity or NUMBER) if normalised(key) != "title" else [value]
     return [value]
 
 
 def _profiles(text: str) -> tuple[str, ...]:
     """A profile, a family, "all" European rolled ones, or the sizes between two profiles."""
     if not re.search(r"\d", text):
-        return profile_names(None if folded(text) == "all" else text)
+        return profile_names(None if normalised(text) == "all" else text)
     first, _, last = text.partition(":")
     start = look_up(first)
     if not last:  # a name without a forming leaves that to the case
@@ -187,7 +187,7 @@ def _profiles(text: str) -> tuple[str, ...]:
     return names[: names.index(end) + 1]
 
 
-def _range(text: str, quantity: Quantity) -> Iterator[object]:
+def _range(text: str, quantity: Dimension) -> Iterator[object]:
     """start:stop:step with both ends. Decimals add up exactly, so 0.1:0.3:0.1 ends at 0.3."""
     ends = [end for part in text.split(":") if (end := _END_OF_RANGE.fullmatch(part))]
     if len(ends) != 3 or text.count(":") != 2:
@@ -210,10 +210,12 @@ def _range(text: str, quantity: Quantity) -> Iterator[object]:
         yield f"{number:.14g} {unit}" if unit else int(number) if number.is_integer() else number
 
 
-def _choice(key: str, value: object, folder: Path, quantity: Quantity | None) -> Choice:
+def _choice(key: str, value: object, folder: Path, quantity: Dimension | None) -> Choice:
     label = "not set" if value is None else written(value)
-    if isinstance(value, str) and folded(key) in ("section", "material"):
-        return Choice(label, {key: {"profile": value} if folded(key) == "section" else _steel(value, folder)})
+    if isinstance(value, str) and normalised(key) in ("section", "material"):
+        return Choice(
+            label, {key: {"profile": value} if normalised(key) == "section" else _steel(value, folder)}
+        )
     number = None
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     if is_number or (quantity and isinstance(value, str)):

@@ -20,7 +20,7 @@ from studies.case.reading.faults import Fault, within
 from studies.case.reading.source import Key
 from studies.case.tables.case_file import PRESET_KEYS, BeamTable, CaseTables, LoadTable
 from studies.case.tables.gauges import depth
-from studies.case.tables.schema import Table
+from studies.case.tables.schema import TomlTable
 from studies.case.tables.supports_and_loads import LoadEntry, PointTable
 
 GRAVITY = 9.80665e-9  # N/mm³ for each kg/m³
@@ -82,7 +82,7 @@ def lay_out(tables: CaseTables, shape: Shape, material: Material) -> Layout:
     return replace(layout, problem=problem, notes=(*layout.notes, note) if idle else layout.notes)
 
 
-def built(kind: type[_Built], table: Table, **instead: Any) -> _Built:
+def built(kind: type[_Built], table: TomlTable, **instead: Any) -> _Built:
     """The model's record from the table with the same keys; what the table leaves open keeps its default."""
     values = {part.name: getattr(table, part.name) for part in fields(kind)} | instead  # type: ignore[arg-type]
     return kind(**{key: value for key, value in values.items() if value is not None})

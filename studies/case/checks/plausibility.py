@@ -13,7 +13,7 @@ from studies.case.reading.source import Key
 from studies.case.tables.case_file import BeamTable, CaseTables
 from studies.case.tables.gauges import depth
 from studies.case.tables.material import MaterialTable
-from studies.case.tables.schema import Table
+from studies.case.tables.schema import TomlTable
 from studies.case.tables.supports_and_loads import PathKeys
 from studies.case.tables.units import WithUnit
 
@@ -112,7 +112,7 @@ def _check_table(table: MaterialTable, place: Key) -> Iterator[Finding]:
         )
 
 
-def check_section(table: Table, shape: Shape) -> None:
+def check_section(table: TomlTable, shape: Shape) -> None:
     """Refuse a section that is smaller than a millimetre, unless it came with units."""
     y_min, y_max, _, _ = shape.bounds
     if max(depth(shape), y_max - y_min) < 1.5 and not _has_units([value for _, value in table]):
@@ -166,7 +166,7 @@ def check_lengths(tables: CaseTables, shape: Shape) -> None:
         raise Fault(("imperfection", "residual_stress"), f"this is a stress in MPa; {fix}")
 
 
-def _loads_and_supports(tables: CaseTables) -> Iterator[tuple[Key, Table]]:
+def _loads_and_supports(tables: CaseTables) -> Iterator[tuple[Key, TomlTable]]:
     yield from ((("support", i), table) for i, table in enumerate(tables.support))
     if isinstance(tables.load, tuple):
         yield from ((("load", i), entry) for i, entry in enumerate(tables.load))

@@ -10,7 +10,7 @@ from typing import Any
 
 from meshes.errors import InputError
 from studies.case.reading.source import Key
-from studies.case.spelling import folded, spelled
+from studies.case.spelling import normalised, spelled
 from studies.case.tables.material import LAW_CONSTANTS
 from studies.case.tables.section import SHAPES, SectionTable
 
@@ -39,14 +39,14 @@ _REPLACES: dict[tuple[str, str], tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class Overridden:
-    """The tables with the overrides in place, and the keys that those set (folded, as by `folded`)."""
+    """The tables with the overrides in place, and the keys that those set (each `normalised`)."""
 
     data: dict[str, Any]
     keys: tuple[Key, ...]
 
     def sets(self, *key: str | int) -> bool:
         """Whether an override set this key, a table around it or something inside it."""
-        way = _folded_key(key)
+        way = _normalised_key(key)
         return any(way[: len(own)] == own[: len(way)] for own in self.keys)
 
 
@@ -57,7 +57,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, object]:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals):
             raise InputError(f"--set {setting}: write KEY=VALUE without spaces, as in --set beam.span=1000")
-        if re.fullmatch(r"[-+\d.]+(,\s*[-+\d.]+)+", text) and folded(key) != "title":
+        if re.fullmatch(r"[-+\d.]+(,\s*[-+\d.]+)+", text) and normalised(key) != "title":
             raise InputError(
                 f"--set {setting}: the comma is ambiguous; write a list as [{text}], or use a decimal point"
             )
@@ -114,17 +114,17 @@ def _split(dotted: str) -> list[str]:
     return parts
 
 
-def _folded_key(key: Iterable[str | int]) -> Key:
-    return tuple(folded(part) if isinstance(part, str) else part for part in key)
+def _normalised_key(key: Iterable[str | int]) -> Key:
+    return tuple(normalised(part) if isinstance(part, str) else part for part in key)
 
 
 def _drop_replaced(tables: dict[str, Any], parts: list[str], value: object) -> None:
     table = tables.get(spelled(parts[0], tables) or "")
-    if (*_folded_key(parts[:-1]), "coupon") in COUPONS[1:] and isinstance(table, dict):
+    if (*_normalised_key(parts[:-1]), "coupon") in COUPONS[1:] and isinstance(table, dict):
         table, parts = table.get(spelled(parts[1], table) or ""), [parts[0], parts[2]]
     if len(parts) == 2 and isinstance(table, dict):
-        replaced = _REPLACES.get((folded(parts[0]), folded(parts[1])), ())
-        if _folded_key(parts) == ("section", "shape") and (shape := spelled(str(value), SHAPES)):
+        replaced = _REPLACES.get((normalised(parts[0]), normalised(parts[1])), ())
+        if _normalised_key(parts) == ("section", "shape") and (shape := spelled(str(value), SHAPES)):
             kept = {"rotation", "forming", *(part.name for part in fields(SHAPES[shape]))}
             replaced += tuple(SectionTable.keys().keys() - kept)
         for key in list(table):
@@ -133,7 +133,7 @@ def _drop_replaced(tables: dict[str, Any], parts: list[str], value: object) -> N
 
 
 def _assign(tables: dict[str, Any], parts: list[str], value: object) -> Key:
-    if _folded_key(parts) in _FILE_KEYS and isinstance(value, str):
+    if _normalised_key(parts) in _FILE_KEYS and isinstance(value, str):
         value = str(Path(value).expanduser().absolute())  # typed here, so not relative to the case file
     holder: Any = tables
     way: list[Any] = []
@@ -150,8 +150,8 @@ def _assign(tables: dict[str, Any], parts: list[str], value: object) -> Key:
         holder[way[-1]] = value
     elif isinstance(holder, list) or way[-1] in holder:
         del holder[way[-1]]
-        return (folded(parts[0]), "removed") if isinstance(holder, list) else _folded_key(way)
-    return _folded_key(way)
+        return (normalised(parts[0]), "removed") if isinstance(holder, list) else _normalised_key(way)
+    return _normalised_key(way)
 
 
 def _enter(holder: Any, way: list[str | int]) -> Any:
@@ -162,7 +162,7 @@ def _enter(holder: Any, way: list[str | int]) -> Any:
     if len(way) == 1 and spelled(str(key), _LISTS_OF_TABLES):
         entries = holder.get(key, [])
         holder[key] = entries if isinstance(entries, list) else [entries]
-    elif _folded_key(way) in COUPONS and isinstance(holder.get(key), str):
+    elif _normalised_key(way) in COUPONS and isinstance(holder.get(key), str):
         holder[key] = {"file": holder[key]}
     return holder.setdefault(key, {})
 
@@ -176,10 +176,10 @@ def _position(entries: list[Any], part: str, parts: list[str], may_add: bool) ->
         return names.index(name)
     if part.isdecimal() and 1 <= int(part) <= len(entries):
         return int(part) - 1
-    if may_add and not part.isdecimal() and folded(parts[0]) == "gauge" and len(parts) == 3:
+    if may_add and not part.isdecimal() and normalised(parts[0]) == "gauge" and len(parts) == 3:
         entries.append({"name": part})
         return len(entries) - 1
-    if folded(parts[0]) == "load" and spelled(part, ("travel", "force", "factor", "steps")):
+    if normalised(parts[0]) == "load" and spelled(part, ("travel", "force", "factor", "steps")):
         raise InputError(f"{'.'.join(parts)}: this case lists its loads, so the key is path.{part}")
     known = "".join(f'"{name}", ' for name in names if name)
     choices = f"use {known}a number from 1 to {len(entries)}, or" if entries else "there are none, so"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from meshes.errors import InputError
-from studies.case.spelling import did_you_mean, folded, spelled
+from studies.case.spelling import did_you_mean, normalised, spelled
 from studies.text_files import MEGABYTE, read_text
 
 MAX_CASE_BYTES = 5 * MEGABYTE
@@ -49,7 +49,7 @@ class Source:
     def line(self, key: Key) -> int | None:
         """The line of the key, or else of the nearest table around it."""
         lines = _key_lines(self.text)
-        way = tuple(folded(part) if isinstance(part, str) else part for part in key)
+        way = tuple(normalised(part) if isinstance(part, str) else part for part in key)
         return next((lines[way[:n]] for n in range(len(way), 0, -1) if way[:n] in lines), None)
 
 
@@ -134,4 +134,4 @@ def _key_lines(text: str) -> dict[Key, int]:
 
 
 def _parts(dotted: str) -> Key:
-    return tuple(folded(part.strip("\"' ")) for part in dotted.split("."))
+    return tuple(normalised(part.strip("\"' ")) for part in dotted.split("."))

@@ -21,7 +21,7 @@ from studies.case.tables.design import DesignTable
 from studies.case.tables.gauges import GaugeTable
 from studies.case.tables.limits import MAX_CUTS, MAX_GAUGES, MAX_LOADS, MAX_MODES, MAX_REFINE, MAX_SPANS
 from studies.case.tables.measurement import MeasurementTable
-from studies.case.tables.schema import Table, Text, as_list
+from studies.case.tables.schema import Text, TomlTable, as_list
 from studies.case.tables.section import SectionTable
 from studies.case.tables.supports_and_loads import (
     DeviceKeys,
@@ -75,7 +75,7 @@ def _loads(value: Any) -> object:
 
 
 def _as_given(value: Any, info: SerializationInfo) -> Any:
-    if isinstance(value, Table):
+    if isinstance(value, TomlTable):
         return value.model_dump(
             exclude_unset=info.exclude_unset, exclude_none=info.exclude_none, by_alias=True
         )
@@ -100,7 +100,7 @@ class SteelTable(CouponSteelTable):
     corners: CornersTable | None = None
 
 
-class BeamTable(Table):
+class BeamTable(TomlTable):
     """[beam]; see `fem.presets.Beam`. Beside lists it has none of the `PRESET_KEYS`."""
 
     span: Length | None = Field(None, gt=0)
@@ -126,7 +126,7 @@ class LoadTable(PathKeys, DeviceKeys):
     spacing: Length | None = Field(None, gt=0)
 
 
-class MeshTable(Table):
+class MeshTable(TomlTable):
     """[mesh]."""
 
     refine: Number = Field(1.0, gt=0, le=MAX_REFINE)
@@ -135,7 +135,7 @@ class MeshTable(Table):
     split: int = Field(1, ge=1, le=12)
 
 
-class ImperfectionTable(Table):
+class ImperfectionTable(TomlTable):
     """[imperfection]; see `fem.solid.options.Imperfection`."""
 
     auto: bool = False
@@ -146,7 +146,7 @@ class ImperfectionTable(Table):
     residual_stress: Stress = Field(0.0, ge=0)
 
 
-class AnalysisTable(Table):
+class AnalysisTable(TomlTable):
     """[analysis]."""
 
     models: Annotated[tuple[ModelName, ...], BeforeValidator(_model_names)] = Field(MODELS, min_length=1)
@@ -167,7 +167,7 @@ class AnalysisTable(Table):
         return span / float(share[1]) if share else float(self.deflection_limit)
 
 
-class OutputTable(Table):
+class OutputTable(TomlTable):
     """[output]."""
 
     fields: Literal["all", "last", "none"] = "all"
@@ -176,7 +176,7 @@ class OutputTable(Table):
     units: Literal["SI", "US"] = "SI"
 
 
-class CaseTables(Table):
+class CaseTables(TomlTable):
     """A whole case file."""
 
     title: Text | None = Field(None, max_length=500)
@@ -208,7 +208,7 @@ class CaseTables(Table):
         return bool(self.support) or isinstance(self.load, tuple)
 
 
-_HOMES: dict[str, type[Table]] = {
+_HOMES: dict[str, type[TomlTable]] = {
     "section": SectionTable,
     "material": SteelTable,
     "beam": BeamTable,

@@ -4,13 +4,13 @@ from typing import Literal
 
 from pydantic import Field
 
-from studies.case.tables.schema import Table
+from studies.case.tables.schema import TomlTable
 from studies.case.tables.units import Count, Force, Moment, Number
 
 BUCKLING_KEYS = ("buckling_method", "gamma_M1")
 
 
-class DesignTable(Table):
+class DesignTable(TomlTable):
     """The code to check against, and design values of the actions; `force` loads the case's beam instead.
 
     The `BUCKLING_KEYS` belong to the check of that beam as a member.

@@ -11,7 +11,7 @@ from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import Gauge
 from postprocess.writing.text import one_line
 from studies.case.spelling import did_you_mean, spelled
-from studies.case.tables.schema import KeyProblem, Table, Text
+from studies.case.tables.schema import KeyProblem, Text, TomlTable
 from studies.case.tables.units import LENGTH, NUMBER, Length, as_written
 
 PLACES = ("underside", "top", "web")
@@ -45,7 +45,7 @@ def _written(value: Vector | str) -> Any:
     return value if isinstance(value, str) else [as_written(part) for part in value]
 
 
-class GaugeTable(Table):
+class GaugeTable(TomlTable):
     """A strain gauge. At a named place it follows the section, and `x` moves it along the beam."""
 
     name: Text = Field(max_length=200)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from fem.messages.phrase import Phrase, Words, joined
 from meshes.errors import InputError
-from studies.case.tables.schema import Table, Text, as_list
+from studies.case.tables.schema import Text, TomlTable, as_list
 from studies.case.tables.units import Count, Number
 from studies.lab.reading.options import ReadOptions
 
@@ -23,7 +23,7 @@ def _unit_entries(value: object) -> object:
     )
 
 
-class LabFileTable(Table):
+class LabFileTable(TomlTable):
     """A lab file, relative to the case file. A plain string stands for `file`."""
 
     file: Text = Field(min_length=1)

@@ -13,7 +13,7 @@ from fem.messages.finding import Finding, warning
 from fem.messages.phrase import Phrase, Quantity, Words
 from fem.section.properties import thickest_plate
 from meshes.geometry.shapes import Shape
-from studies.case.tables.schema import KeyProblem, Table, Text
+from studies.case.tables.schema import KeyProblem, Text, TomlTable
 from studies.case.tables.units import Number, Strain, Stress
 
 MAX_TABLE_POINTS = 10_000
@@ -53,7 +53,7 @@ _WITHOUT_YIELD_POINT = ("elastic", "ramberg-osgood", "power", "ludwik", "chaboch
 LAW_CONSTANTS = frozenset({"Rp02", *(key for _, needs, takes in _LAWS.values() for key in needs + takes)})
 
 
-class MaterialTable(Table):
+class MaterialTable(TomlTable):
     """A law with its constants. The constants of several laws may stand together, so that `law` switches."""
 
     law: LawName | None = None

@@ -60,7 +60,7 @@ def _respelled(value: object, choices: tuple[str, ...]) -> object:
     return value
 
 
-class Table(BaseModel):
+class TomlTable(BaseModel):
     """A table of a case file: unknown keys are errors, and names and choices may be in any letter case."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)

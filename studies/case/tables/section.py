@@ -11,7 +11,7 @@ from meshes.geometry import shapes
 from meshes.geometry.catalogue import Profile, look_up, names_no_forming
 from meshes.geometry.forming import Forming, formings
 from meshes.geometry.polygons import check_point_count
-from studies.case.tables.schema import KeyProblem, Table, Text
+from studies.case.tables.schema import KeyProblem, Text, TomlTable
 from studies.case.tables.units import Count, Length, Strain
 
 SHAPES: dict[str, Any] = {
@@ -35,7 +35,7 @@ _WHY = {
 Loop = tuple[tuple[Length, Length], ...]
 
 
-class SectionTable(Table):
+class SectionTable(TomlTable):
     """A catalogue `profile`, or a `shape` with its dimensions."""
 
     profile: Text | None = None

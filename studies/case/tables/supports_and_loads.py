@@ -9,7 +9,7 @@ from fem.problem import AnyLoad, AxialLoad, Device, LineLoad, MomentLoad, PointL
 from meshes.errors import InputError
 from studies.case.spelling import did_you_mean, spelled
 from studies.case.tables.limits import MAX_STEPS
-from studies.case.tables.schema import KeyProblem, Table, as_list
+from studies.case.tables.schema import KeyProblem, TomlTable, as_list
 from studies.case.tables.units import (
     LENGTH,
     Count,
@@ -38,7 +38,7 @@ Lengths = Annotated[tuple[Length, ...], BeforeValidator(as_list)]
 Height = Annotated[Any, PlainValidator(_height), PlainSerializer(as_written)]
 
 
-class SupportTable(Table):
+class SupportTable(TomlTable):
     """[[support]]; see `fem.problem.Support`. What it leaves open is as [beam] has it."""
 
     x: Length
@@ -84,7 +84,7 @@ class SupportTable(Table):
         )
 
 
-class DeviceKeys(Table):
+class DeviceKeys(TomlTable):
     """How a point load reaches the solid. What is left open is chosen to suit the section."""
 
     device: Device = "punch"
@@ -127,7 +127,7 @@ class PointTable(DeviceKeys):
         return PointLoad(float(self.x), float(self.value), self.constant, self.device, float(size), height)
 
 
-class LineTable(Table):
+class LineTable(TomlTable):
     """A downward force per length; without `from` and `to` it lies on the whole beam."""
 
     kind: Literal["line"]
@@ -153,7 +153,7 @@ class LineTable(Table):
         return LineLoad(start, end, float(self.value), self.constant, self.height)
 
 
-class _AtOnePlace(Table):
+class _AtOnePlace(TomlTable):
     x: Length
     constant: bool = False
 
@@ -209,7 +209,7 @@ def read_load(entry: Any) -> LoadEntry:
     return table.model_validate(entry)
 
 
-class PathKeys(Table):
+class PathKeys(TomlTable):
     """The load path; see `fem.problem.LoadPath`."""
 
     travel: Lengths | None = Field(None, min_length=1)

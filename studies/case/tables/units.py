@@ -57,7 +57,7 @@ class WithUnit(float):
 
 
 @dataclass(frozen=True, eq=False)
-class Quantity:
+class Dimension:
     """A kind of value: its name, the unit of bare numbers, and everyday units (lower case) as multiples."""
 
     name: str
@@ -173,18 +173,18 @@ def _everyday(spellings: str) -> dict[str, float]:
     return {_compact(name): known_unit(name).factor for name in spellings.split()}
 
 
-LENGTH = Quantity("a length", "mm", _everyday("mm cm m"))
-AREA = Quantity("an area", "mm^2", _everyday("mm² cm² m²"))
-FORCE = Quantity("a force", "N", _everyday("N kN MN kp"))
-MOMENT = Quantity("a moment", "N*mm", {"nmm": 1, "nm": 1e3, "knm": 1e6, "kncm": 1e4, "kpcm": 98.0665})
-FORCE_PER_LENGTH = Quantity("a force per length", "N/mm", {"n/mm": 1, "kn/m": 1, "n/m": 1e-3, "kn/mm": 1e3})
+LENGTH = Dimension("a length", "mm", _everyday("mm cm m"))
+AREA = Dimension("an area", "mm^2", _everyday("mm² cm² m²"))
+FORCE = Dimension("a force", "N", _everyday("N kN MN kp"))
+MOMENT = Dimension("a moment", "N*mm", {"nmm": 1, "nm": 1e3, "knm": 1e6, "kncm": 1e4, "kpcm": 98.0665})
+FORCE_PER_LENGTH = Dimension("a force per length", "N/mm", {"n/mm": 1, "kn/m": 1, "n/m": 1e-3, "kn/mm": 1e3})
 SPRING = replace(FORCE_PER_LENGTH, name="a stiffness")
-ROTATIONAL_SPRING = Quantity("a moment per rotation", "N*mm/rad", {"knm/rad": 1e6, "knm": 1e6})
-DENSITY = Quantity("a density", "kg/m^3", {"kg/m3": 1, "g/cm3": 1e3, "t/m3": 1e3})
-STRESS = Quantity("a stress", "MPa", _everyday("MPa GPa N/mm² kN/cm² kN/mm² kp/cm²"))
-STRAIN = Quantity("a strain", "", _everyday("% ‰ µm/m um/m mm/m mm/mm"))
-TEMPERATURE = Quantity("a temperature", "degC", {"°c": 1, "c": 1, "degc": 1})
-NUMBER = Quantity("a number", "", {})
+ROTATIONAL_SPRING = Dimension("a moment per rotation", "N*mm/rad", {"knm/rad": 1e6, "knm": 1e6})
+DENSITY = Dimension("a density", "kg/m^3", {"kg/m3": 1, "g/cm3": 1e3, "t/m3": 1e3})
+STRESS = Dimension("a stress", "MPa", _everyday("MPa GPa N/mm² kN/cm² kN/mm² kp/cm²"))
+STRAIN = Dimension("a strain", "", _everyday("% ‰ µm/m um/m mm/m mm/mm"))
+TEMPERATURE = Dimension("a temperature", "degC", {"°c": 1, "c": 1, "degc": 1})
+NUMBER = Dimension("a number", "", {})
 
 _WRITTEN = PlainSerializer(as_written, return_type=Any)
 Length = Annotated[float, WrapValidator(LENGTH.validate), _WRITTEN]

@@ -16,7 +16,7 @@ from meshes.geometry.shapes import HollowRectangle, Shape
 from studies.case.tables.coupon import CouponSteelTable
 from studies.case.tables.limits import MAX_LAYERS
 from studies.case.tables.material import LAW_CONSTANTS, MaterialTable
-from studies.case.tables.schema import KeyProblem, Table
+from studies.case.tables.schema import KeyProblem, TomlTable
 from studies.case.tables.units import Length, Temperature
 
 MAX_PROFILE_POINTS = 1_000
@@ -123,7 +123,7 @@ class HotSteelTable(_OtherSteel):
     at: Temperature
 
 
-class TemperatureTable(Table):
+class TemperatureTable(TomlTable):
     """[depth, temperature] pairs from the top edge to the bottom one, and the steel at some temperatures."""
 
     profile: tuple[tuple[Length, Temperature], ...] = Field(max_length=MAX_PROFILE_POINTS)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from meshes import InputError, Rectangle
 from studies import load_case
-from studies.case.loading import load_section_case
+from studies.case.loading import load_section_and_beam
 from studies.case.reading.overrides import parse_settings
 from studies.case.reading.source import EXAMPLES, example_names
 from studies.case.tables.case_file import CaseTables
@@ -256,7 +256,7 @@ def test_defaults_follow_the_geometry():
 
 def test_a_section_case_needs_no_beam():
     tables = {"section": BARE["section"], "material": {"grade": "S275"}}
-    assert load_section_case(tables).material.fy == 275
+    assert load_section_and_beam(tables)[0].material.fy == 275
     with pytest.raises(InputError, match=r"add a \[beam\] table"):
         load_case(tables)
 
