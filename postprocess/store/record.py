@@ -71,6 +71,7 @@ class Inputs:
 
     `beam` and `load` are the preset that `problem` was expanded from, for scripts that read them. `fu` is
     the tensile strength of the case, which not every law heeds. With `default_gauges` the case named none.
+    `tolerance` is the share by which the mesh may put a gauge's reading off.
     """
 
     title: str
@@ -92,6 +93,7 @@ class Inputs:
     units: System = "SI"
     fu: float | None = None
     default_gauges: bool = False
+    tolerance: float = 0.05
 
     @property
     def checks_laws(self) -> bool:
@@ -158,6 +160,7 @@ class Record(Remarked):
     """`message` says why a run is not complete. `timings` are seconds by phase.
 
     `mesh_error` is the estimated error of the solid's forces and buckling load, as a share.
+    `singular_gauges` lie where the strain grows with every refinement of the mesh.
     """
 
     inputs: Inputs
@@ -172,6 +175,7 @@ class Record(Remarked):
     at_rest: dict[str, Rest] = field(default_factory=dict)
     timings: dict[str, float] = field(default_factory=dict)
     screening: StoredScreening = None
+    singular_gauges: tuple[str, ...] = ()
 
     def to_json(self) -> Any:
         """Dictionaries and lists, with None for what is infinite."""

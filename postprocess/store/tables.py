@@ -20,11 +20,15 @@ from postprocess.writing.names import split_name
 
 @dataclass(frozen=True)
 class Table:
-    """A file and its columns. `labels` are the columns of text; the name of any other tells its unit."""
+    """A file and its columns. `labels` are the columns of text; the name of any other tells its unit.
+
+    So many of the last columns may have been `added` since the first format.
+    """
 
     file: str
     columns: tuple[str, ...]
     labels: tuple[str, ...] = ()
+    added: int = 1
 
     @property
     def header(self) -> str:
@@ -41,7 +45,7 @@ class Table:
     def read(self, lines: Iterable[str]) -> dict[tuple[str, ...], Floats]:
         """For each set of labels, its (columns of numbers, rows) in N, mm and plain strain.
 
-        A last column that an earlier format lacks is NaN.
+        The last columns, which an earlier format lacks, are NaN.
         """
         units = {
             name: u for name, u in zip(self.columns, self._units, strict=True) if name not in self.labels
@@ -49,10 +53,10 @@ class Table:
         groups: dict[tuple[str, ...], array[float]] = defaultdict(lambda: array("d"))
         # A last line without its end was cut off in the writing.
         rows = csv.reader(line for line in lines if line.endswith("\n"))
-        header = [*next(rows, self.columns), self.columns[-1]]
+        header = [*next(rows, self.columns), *self.columns[-self.added :]]
         labels, numbers = ([header.index(name) for name in names] for names in (self.labels, units))
         for row in filter(None, rows):
-            row.append("")
+            row += [""] * self.added
             groups[tuple([row[i] for i in labels])].extend([float(row[i] or "nan") for i in numbers])
         scale = np.array(list(units.values()))
         return {key: (np.array(values).reshape(-1, len(scale)) * scale).T for key, values in groups.items()}
@@ -91,9 +95,10 @@ GAUGES = Table(
     "gauges.csv",
     _columns(
         "step gauge model force_kN strain_um_per_m normal_stress_MPa equivalent_stress_MPa plastic_strain "
-        "travel_mm deflection_mm"
+        "travel_mm deflection_mm strain_error_um_per_m stress_error_MPa"
     ),
     labels=("gauge", "model"),
+    added=2,
 )
 CUTS = Table(
     "cuts.csv", _columns("step model x_mm z_mm strain_um_per_m normal_stress_MPa"), labels=("model",)
@@ -194,7 +199,11 @@ class Increments:
 
 @dataclass(frozen=True, eq=False)
 class GaugeHistory:
-    """One gauge in one model; every array is (steps,), and NaN where the hand formula no longer holds."""
+    """One gauge in one model; every array is (steps,), and NaN where the hand formula no longer holds.
+
+    `strain_error` and `stress_error` are how far the solid's mesh may put the strain and either stress off.
+    They are NaN in beam theory, and where the mesh was not checked.
+    """
 
     step: Ints
     force: Floats
@@ -204,6 +213,8 @@ class GaugeHistory:
     plastic_strain: Floats
     travel: Floats
     deflection: Floats
+    strain_error: Floats
+    stress_error: Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ class TableWriter:
     ) -> None:
         """`along` has N, V and M at `places`; the others are lines of cuts.csv and cut_forces.csv."""
         gauge_rows = [
-            (row.step, name, row.model, row.force, *_values(reading), row.travel, row.deflection)
+            (row.step, name, row.model, row.force, *_values(reading), row.travel, row.deflection, None, None)
             for name, reading in zip(self._gauges, readings, strict=True)
         ]
         factor = row.force / self._problem.reference_force
