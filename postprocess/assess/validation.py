@@ -121,7 +121,7 @@ class Validation:
     def standing(self) -> str:
         flagged = sum(bool(each.specimen.flag) for each in self.predictions)
         done = sum(each.variant.status == "complete" for each in self.predictions)
-        kept_out = f"; {flagged} flagged, and kept out of the statistics" * bool(flagged)
+        kept_out = f"; {flagged} flagged, and kept out of the statistics" if flagged else ""
         return f"{counted(len(self.predictions), 'test')}, {done} followed to the end{kept_out}"
 
     @property

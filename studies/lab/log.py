@@ -127,7 +127,7 @@ def _moments(table: LabTable, options: LogOptions) -> list[Column]:
     if options.force:
         column = table.column(options.force)
         unit = unit_of(table, column, "moment")
-        return [column] * (unit.quantity == "moment" if unit else says(column, _MOMENT))
+        return [column] if (unit.quantity == "moment" if unit else says(column, _MOMENT)) else []
     if holding(table, "force"):
         return []
     return holding(table, "moment") or [c for c in table.columns if not c.unit and says(c, _MOMENT)]
@@ -184,7 +184,7 @@ def _force(table: LabTable, options: LogOptions) -> Signal:
 def _scaled(force: Signal, options: LogOptions) -> Signal:
     if not 0 < options.force_scale < math.inf:
         raise InputError(f"--force-scale {options.force_scale:g}: give a positive factor, such as 4")
-    scaled = [f"The force is multiplied by {options.force_scale:g}"] * (options.force_scale != 1)
+    scaled = [f"The force is multiplied by {options.force_scale:g}"] if options.force_scale != 1 else []
     return Signal(force.values * options.force_scale, (*force.notes, *scaled))
 
 

@@ -99,7 +99,8 @@ def solver_table(path: Path, gauges: Sequence[str]) -> LabTable | None:
     ]
     reached = len(results.force)
     note = f"Results of {results.program}: {reached} of {results.planned} steps"
-    note += "; it stopped early, or is still running" * (reached < results.planned)
+    if reached < results.planned:
+        note += "; it stopped early, or is still running"
     return LabTable(path, tuple(columns), np.arange(1, reached + 1), (), (note,))
 
 

@@ -76,7 +76,7 @@ class Study:
         layers = [*self.base, tables, *settings, keys, _UNUSED]
         if self.solid_for:
             solid = all(choice[axis] in wanted for axis, wanted in self.solid_for.items())
-            layers.append({"analysis.models": ["solid"] * solid + self._beam_models(layers)})
+            layers.append({"analysis.models": (["solid"] if solid else []) + self._beam_models(layers)})
         return load_layers(self.source, *layers)
 
     def _beam_models(self, layers: Sequence[Overrides]) -> list[str]:

@@ -69,7 +69,8 @@ def toe_rows(force: Floats, deflection: Floats, limit: float) -> int:
             slope, intercept = line_through(force[rows], deflection[rows])
             spread = np.std(deflection[rows] - slope * force[rows], ddof=2)
             error = spread / np.std(force[rows]) / np.sqrt(len(force[rows]))
-            lines += [(slope + 3 * error, slope, intercept, spread, error, rows.start)] * bool(slope > 0)
+            if slope > 0:
+                lines.append((slope + 3 * error, slope, intercept, spread, error, rows.start))
     if not lines:
         return 0
     _, slope, intercept, spread, error, first = min(lines)

@@ -25,11 +25,11 @@ def _stiffness(comparison: Comparison, run: str) -> Iterator[Words]:
         return
     yield (
         Phrase(
-            "The measured stiffness is {measured} and that of {run} {computed}, a ratio of {measured2:.3f}.",
+            "The measured stiffness is {measured} and that of {run} {computed}, a ratio of {ratio:.3f}.",
             measured=Quantity(measured, "kN/mm", ".4g"),
             run=run,
             computed=Quantity(computed, "kN/mm", ".4g"),
-            measured2=measured / computed,
+            ratio=measured / computed,
         )
     )
     force, zeroed, own = (
@@ -47,12 +47,12 @@ def _stiffness(comparison: Comparison, run: str) -> Iterator[Words]:
     if 0.002 * zeroed < abs(offset) < 0.2 * zeroed:  # a small offset may be seating rather than a false zero
         yield (
             Phrase(
-                "{start}: {apart} against the reading of {read}, and {apart2} against the {zeroed} that "
+                "{start}: {apart} against the reading of {read}, and {net} against the {zeroed} that "
                 "are left without its offset.",
                 start=start,
                 apart=_apart(own / read - 1),
                 read=Quantity(read, "mm", ".3g"),
-                apart2=_apart(own / zeroed - 1),
+                net=_apart(own / zeroed - 1),
                 zeroed=Quantity(zeroed, "mm", ".3g"),
             )
         )
@@ -86,9 +86,9 @@ def _plastic(comparison: Comparison, run: str) -> Iterator[Words]:
     if gap := comparison.force:
         yield (
             Phrase(
-                "At equal deflection from {at} to {at2}, {run} carries {apart} force on average.",
-                at=Quantity(gap.at.min(), "mm", ".3g").bare,
-                at2=Quantity(gap.at.max(), "mm", ".3g"),
+                "At equal deflection from {start} to {end}, {run} carries {apart} force on average.",
+                start=Quantity(gap.at.min(), "mm", ".3g").bare,
+                end=Quantity(gap.at.max(), "mm", ".3g"),
                 run=run,
                 apart=_apart(gap.mean),
             )

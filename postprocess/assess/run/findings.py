@@ -232,15 +232,15 @@ def _stiffness(run: Figures, states: States) -> Iterator[Finding]:
     yield Finding(
         "stiffness",
         Phrase(
-            "The elastic stiffness is {per_mm}, {against} that of bending alone.",
-            per_mm=per_mm(stiffness),
+            "The elastic stiffness is {stiffness}, {against} that of bending alone.",
+            stiffness=per_mm(stiffness),
             against=against(stiffness, hand.stiffness),
         ),
         Phrase(
-            "As force over travel, beam theory gives {per_mm} without shear deformation and {per_mm2} "
+            "As force over travel, beam theory gives {bending} without shear deformation and {with_shear} "
             "with it.",
-            per_mm=per_mm(hand.stiffness),
-            per_mm2=per_mm(hand.stiffness_with_shear),
+            bending=per_mm(hand.stiffness),
+            with_shear=per_mm(hand.stiffness_with_shear),
         ),
     )
 

@@ -143,12 +143,12 @@ class MaterialTable(TomlTable):
         elif plate > thin.thickness:
             notes.append(
                 Phrase(
-                    "The {part} is up to {plate} thick, so {thin} has fy = {fy}, not {fy2}.",
+                    "The {part} is up to {plate} thick, so {thin} has fy = {fy}, not {usual}.",
                     part=part,
                     plate=Quantity(plate, "mm"),
                     thin=thin.name,
                     fy=Quantity(table.fy, "MPa"),
-                    fy2=Quantity(thin.fy, "MPa"),
+                    usual=Quantity(thin.fy, "MPa"),
                 )
             )
         return table

@@ -99,10 +99,10 @@ class CornersTable(PartTable):
             )
         notes.append(
             Phrase(
-                "The corners have fy = {fy} by the AISI rule, which takes fy = {fy2:g} and fu = {fu} as "
+                "The corners have fy = {fy} by the AISI rule, which takes fy = {sheet} and fu = {fu} as "
                 "those of the sheet before forming.{hardening}",
                 fy=Quantity(fy, "MPa", ".0f"),
-                fy2=base.fy,
+                sheet=Quantity(base.fy, "MPa").bare,
                 fu=Quantity(base.fu, "MPa"),
                 hardening=hardening,
             )

@@ -120,7 +120,9 @@ def _signals(
         strain = _divided(strain, length, "Gauge length", "mm")
     if stress is None or source is None or strain is None:
         raise questions.error()
-    unused = ["The area is not used, because the file holds the stress"] * bool(options.area and not is_force)
+    unused = (
+        ["The area is not used, because the file holds the stress"] if options.area and not is_force else []
+    )
     return (
         strain.values,
         stress.values,

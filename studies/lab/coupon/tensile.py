@@ -207,9 +207,9 @@ def _cleaning(test: TensileTest, record: CouponRecord) -> list[Words]:
 
 def _lacks(test: TensileTest) -> list[Words]:
     end = Phrase(
-        "{curve:.3g} % and {curve2}",
-        curve=100 * test.curve[-1, 0],
-        curve2=Quantity(test.curve[-1, 1], "MPa", ".0f"),
+        "{strain:.3g} % and {stress}",
+        strain=100 * test.curve[-1, 0],
+        stress=Quantity(test.curve[-1, 1], "MPa", ".0f"),
     )
     if test.Rp02 is None:
         return [Phrase("No yield strength: the strain ends at {end}, before 0.2 % plastic strain.", end=end)]
@@ -226,9 +226,9 @@ def _lacks(test: TensileTest) -> list[Words]:
 def end_of_record(test: TensileTest) -> list[Words]:
     """What it means for Rm and the laws that a record stops short."""
     end = Phrase(
-        "{curve:.3g} % and {curve2}",
-        curve=100 * test.curve[-1, 0],
-        curve2=Quantity(test.curve[-1, 1], "MPa", ".0f"),
+        "{strain:.3g} % and {stress}",
+        strain=100 * test.curve[-1, 0],
+        stress=Quantity(test.curve[-1, 1], "MPa", ".0f"),
     )
     if test.Rm is None:
         return [

@@ -73,7 +73,7 @@ class LabTable:
 def listed(columns: list[Column] | tuple[Column, ...]) -> str:
     """Columns with their units, for a message."""
     shown = [f"{column}{f' [{column.unit.symbol}]' if column.unit else ''}" for column in columns[:30]]
-    return ", ".join(shown) + ", ..." * (len(columns) > 30)
+    return ", ".join(shown) + (", ..." if len(columns) > 30 else "")
 
 
 def read_table(path: str | PathLike[str], options: ReadOptions | None = None) -> LabTable:
@@ -129,7 +129,7 @@ def _choose(blocks: list[Block], options: ReadOptions) -> tuple[Block, list[str]
     if len(long) > 1:
         raise InputError(f"there are {len(long)} tables ({choices}); choose one with --table NUMBER")
     others = [block.place for block in blocks if block is not long[0] and len(block.rows) > 1]
-    return long[0], [f"Shorter tables were left out: {'; '.join(others[:5])}"] * bool(others)
+    return long[0], [f"Shorter tables were left out: {'; '.join(others[:5])}"] if others else []
 
 
 def _with_header(block: Block, blocks: list[Block], line: int) -> Block:

@@ -1,7 +1,10 @@
 """Quantities stay numbers until they are shown. 1 kip = 4448.22 N and 1 in = 25.4 mm, by definition."""
 
+import ast
 import math
 import pickle
+from pathlib import Path
+from string import Formatter
 
 import pytest
 
@@ -60,3 +63,18 @@ def test_a_stored_rounding_is_checked():
 def test_a_stop_keeps_its_words_and_code_between_processes():
     error = pickle.loads(pickle.dumps(Stopped("at " + mm(25.4), "not-carried")))
     assert (str(error), US.text(error.words), error.code) == ("at 25.4 mm", "at 1 in", "not-carried")
+
+
+def test_every_template_in_the_source_names_its_parts():
+    """A slip in a rare warning would otherwise show only when a user meets it."""
+    root, checked = Path(__file__).parents[3], 0
+    for path in (path for name in ("fem", "postprocess", "studies") for path in (root / name).rglob("*.py")):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Phrase" and call.args:
+                place = f"{path}:{call.lineno}"
+                assert not isinstance(call.args[0], ast.JoinedStr), f"{place}: text belongs in a part"
+                if isinstance(call.args[0], ast.Constant):
+                    fields = {name for _, name, _, _ in Formatter().parse(call.args[0].value) if name}
+                    assert fields == {keyword.arg for keyword in call.keywords}, place
+                    checked += 1
+    assert checked > 100
