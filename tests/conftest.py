@@ -9,6 +9,8 @@ from hypothesis import settings
 
 # Test processes run side by side, so their thread pools would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# pyproject.toml makes every warning an error. So, in subprocesses, are those that a user would see.
+os.environ["PYTHONWARNINGS"] = "error::RuntimeWarning,error::UserWarning,error::FutureWarning"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
