@@ -73,8 +73,9 @@ def test_every_template_in_the_source_names_its_parts():
             if isinstance(call, ast.Call) and getattr(call.func, "id", "") == "Phrase" and call.args:
                 place = f"{path}:{call.lineno}"
                 assert not isinstance(call.args[0], ast.JoinedStr), f"{place}: text belongs in a part"
-                if isinstance(call.args[0], ast.Constant):
+                given = {keyword.arg for keyword in call.keywords}
+                if isinstance(call.args[0], ast.Constant) and None not in given:  # None stands for **parts
                     fields = {name for _, name, _, _ in Formatter().parse(call.args[0].value) if name}
-                    assert fields == {keyword.arg for keyword in call.keywords}, place
+                    assert fields == given, place
                     checked += 1
     assert checked > 100
