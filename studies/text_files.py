@@ -45,7 +45,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 @dataclass(frozen=True)
-class Text:
+class DecodedText:
     """A file's text, with "\\n" line ends and no byte-order mark.
 
     `guessed` is set when the file does not mark its encoding and is not UTF-8, so that a code page had to
@@ -57,7 +57,7 @@ class Text:
     guessed: bool = False
 
 
-def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> Text:
+def read_text(path: Path, max_bytes: int, encoding: str | None = None) -> DecodedText:
     """The text of a file of at most `max_bytes`."""
     return decode(read_bytes(path, max_bytes), str(path), encoding)
 
@@ -86,7 +86,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> Text:
+def decode(data: bytes, source: str, encoding: str | None = None) -> DecodedText:
     """Decode by the given encoding, the byte-order mark, UTF-16's zero bytes, UTF-8, or a code page."""
     encoding = encoding or _marked_encoding(data)
     guessed = encoding is None and not _decodes(data, "utf-8")
@@ -102,7 +102,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> Text:
     if _CONTROL.search(content, 0, _SAMPLE):
         raise InputError(f"{source} is not a text file; export or save it as text")
     content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Text(content, encoding, guessed)
+    return DecodedText(content, encoding, guessed)
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -16,7 +16,7 @@ _OPTIONAL = ("deflection", "moment", "rotation")
 
 
 @dataclass(frozen=True, eq=False)
-class Channel:
+class GaugeReadings:
     """The strain (a plain ratio) that the log's `column` holds for the run's `gauge`."""
 
     gauge: str
@@ -61,7 +61,7 @@ class Measurement:
     label: str
     force: Floats
     deflection: Floats | None = None
-    channels: tuple[Channel, ...] = ()
+    channels: tuple[GaugeReadings, ...] = ()
     is_travel: bool = False
     credit: str = ""
     corrections: Corrections = Corrections()
@@ -100,7 +100,8 @@ def load_measurement(folder: Path) -> Measurement | None:
             "force": np.array(saved["force"], float),
             **{key: np.array(saved[key], float) for key in _OPTIONAL if saved.get(key) is not None},
             "channels": tuple(
-                Channel(c["gauge"], c["column"], np.array(c["strain"], float)) for c in saved["channels"]
+                GaugeReadings(c["gauge"], c["column"], np.array(c["strain"], float))
+                for c in saved["channels"]
             ),
             "corrections": Corrections(**saved["corrections"]),
             "notes": tuple(saved["notes"]),

@@ -130,7 +130,7 @@ def fit(
         out = out or free_folder(Path(f"{files[0].stem if files else 'points'}-fit"), overwrite)
 
     def draw(path: Path) -> None:
-        from postprocess.present.coupon_plot import write_coupon_plot
+        from postprocess.present.coupon.coupon_plot import write_coupon_plot
 
         write_coupon_plot(path, name, fits, data, assumed_E=summary["E_MPa"] is None)
 
@@ -158,7 +158,7 @@ def _fit_cycles(
         out = out or free_folder(Path(f"{files[0].stem}-fit"), overwrite)
 
     def draw(path: Path) -> None:
-        from postprocess.present.cycles_plot import write_cycles_plot
+        from postprocess.present.coupon.cycles_plot import write_cycles_plot
 
         write_cycles_plot(path, cycles.material, [(r.path.name, r.test, r.fitted) for r in cycles.records])
 

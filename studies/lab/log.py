@@ -13,7 +13,7 @@ import numpy as np
 from fem.coupon.signals import line_through, rising_rows
 from meshes.arrays import Floats
 from meshes.errors import InputError
-from postprocess.store.measurement import Channel, Corrections, Measurement
+from postprocess.store.measurement import Corrections, GaugeReadings, Measurement
 from postprocess.writing.text import from_csv_cell
 from studies.lab.coupon.specimen import is_dimension
 from studies.lab.reading.columns import (
@@ -102,7 +102,9 @@ def read_log(
         label=table.path.name,
         force=force.values[rows],
         deflection=deflection.values[rows] if deflection else None,
-        channels=tuple(Channel(gauge, columns[gauge].name, s.values[rows]) for gauge, s in strains.items()),
+        channels=tuple(
+            GaugeReadings(gauge, columns[gauge].name, s.values[rows]) for gauge, s in strains.items()
+        ),
         is_travel=is_travel,
         corrections=Corrections(options.tare, options.keep_offsets, options.keep_signs),
         notes=(*table.notes, *(note for signal in signals for note in signal.notes)),

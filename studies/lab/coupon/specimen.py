@@ -11,7 +11,7 @@ from meshes.errors import InputError
 from studies.lab.reading.cells import PLAIN, read_cell
 from studies.lab.reading.headings import plain_words, split_heading
 from studies.lab.reading.table import Column, LabTable
-from studies.lab.reading.units import Quantity, Unit, parse_unit
+from studies.lab.reading.units import ColumnUnit, Quantity, parse_unit
 
 _AREA = r"area|cross section|querschnitt|flache|^[sa]( [0o])?$|^section|kesit|площадь|面[积積]"
 _GAUGE_LENGTH = r"gau?ge ?length|mess ?lange|^l ?[0oe]$|расчетная длина|標点距離|标距"
@@ -97,7 +97,7 @@ def _dimensions(table: LabTable) -> Iterator[Dimension]:
             yield Dimension(column.name, value * unit.factor, unit.quantity)
 
 
-def _along_lines(table: LabTable) -> Iterator[tuple[str, str, Unit | None]]:
+def _along_lines(table: LabTable) -> Iterator[tuple[str, str, ColumnUnit | None]]:
     """Label, value and unit in cells side by side, or as "Area: 120.4 mm²" in one."""
     for row in table.preamble:
         cells = [cell for cell in row if cell]
@@ -122,7 +122,7 @@ def _along_lines(table: LabTable) -> Iterator[tuple[str, str, Unit | None]]:
             )
 
 
-def _down_columns(table: LabTable) -> Iterator[tuple[str, str, Unit | None]]:
+def _down_columns(table: LabTable) -> Iterator[tuple[str, str, ColumnUnit | None]]:
     """A small table of specimens: a row of labels, perhaps one of units, and a row for each specimen."""
     for index, labels in enumerate(table.preamble):
         if any(read_cell(cell)[1] >= PLAIN for cell in labels):

@@ -11,7 +11,7 @@ from meshes.arrays import Floats
 from meshes.errors import InputError
 from studies.lab.reading.headings import named_quantity, plain_words
 from studies.lab.reading.table import Column, LabTable, listed
-from studies.lab.reading.units import Quantity, Unit
+from studies.lab.reading.units import ColumnUnit, Quantity
 
 _Answer = TypeVar("_Answer")
 _EXAMPLES = {
@@ -119,7 +119,7 @@ def _in_volts(column: Column) -> bool:
     return column.unit is not None and column.unit.quantity == "voltage"
 
 
-def unit_of(table: LabTable, column: Column, quantity: Quantity) -> Unit | None:
+def unit_of(table: LabTable, column: Column, quantity: Quantity) -> ColumnUnit | None:
     """The column's own unit, or the one given for all columns of its kind."""
     kinds = ("strain", "bridge") if quantity == "strain" else (quantity,)
     return column.unit or next((unit for unit in table.default_units if unit.quantity in kinds), None)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from itertools import pairwise
 
-from studies.lab.reading.units import Quantity, Unit, parse_unit
+from studies.lab.reading.units import ColumnUnit, Quantity, parse_unit
 
 # Searched in `plain_words`. German compounds need parts of words; symbols must be whole words.
 _QUANTITY_WORDS: dict[Quantity, str] = {
@@ -72,7 +72,7 @@ def split_names(line: str, count: int) -> list[str]:
     return [" ".join(words[start:stop]) for start, stop in pairwise(cuts)]
 
 
-def split_heading(heading: str) -> tuple[str, Unit | None]:
+def split_heading(heading: str) -> tuple[str, ColumnUnit | None]:
     """Name and unit of "Force (kN)", "Force [kN]", "Kraft in kN", "F / kN", "force_kN" and the like."""
     heading = " ".join(heading[:_LONGEST].lstrip("#").split())
     heading = re.sub("[\uff01-\uff5e]", lambda wide: unicodedata.normalize("NFKC", wide[0]), heading)
@@ -81,7 +81,7 @@ def split_heading(heading: str) -> tuple[str, Unit | None]:
     return (heading, None) if _FACTOR.search(name) else (name, unit)
 
 
-def _name_and_unit(heading: str) -> tuple[str, Unit | None]:
+def _name_and_unit(heading: str) -> tuple[str, ColumnUnit | None]:
     for bracket in reversed(list(_BRACKETS.finditer(heading))):
         if bracket[0] != "(1)" and (unit := parse_unit(bracket[1])):
             return f"{heading[: bracket.start()].rstrip(' _')}{heading[bracket.end() :]}".strip(), unit
@@ -98,7 +98,7 @@ def _name_and_unit(heading: str) -> tuple[str, Unit | None]:
     return heading, None
 
 
-def _is_unit_suffix(name: str, suffix: str, gap: str, unit: Unit) -> bool:
+def _is_unit_suffix(name: str, suffix: str, gap: str, unit: ColumnUnit) -> bool:
     """ "force_N" ends in a unit; "gauge N", "Strain 1", "Tensile strain" and "rate_kN/s" do not."""
     if suffix.casefold() in ("1", "-", "strain", "ratio", "min"):
         return False

@@ -25,7 +25,7 @@ _CLOCK = re.compile(r"\d+[:/.-]\d+[:/.-]\d+")
 
 
 @dataclass(frozen=True)
-class Heading:
+class HeadingRows:
     """Rows of a grid: the names, their units, and a second row of names above or below."""
 
     names: int | None
@@ -34,11 +34,11 @@ class Heading:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class TableBlock:
     """One table: its heading, if it has one, and its rows of data in the grid."""
 
     grid: Grid
-    heading: Heading | None
+    heading: HeadingRows | None
     runs: tuple[Ints, ...]
 
     @property
@@ -60,20 +60,20 @@ class Block:
         return f"lines {first} to {last}" + (f" of sheet {self.grid.sheet!r}" if self.grid.sheet else "")
 
 
-def find_blocks(grid: Grid, options: ReadOptions) -> list[Block]:
+def find_blocks(grid: Grid, options: ReadOptions) -> list[TableBlock]:
     """The tables of a sheet. Runs under a repeated heading, as on the pages of a listing, are one table."""
     if grid.names is not None:
-        return [Block(grid, Heading(grid.names, grid.names + 1), (np.flatnonzero(grid.lines),))]
+        return [TableBlock(grid, HeadingRows(grid.names, grid.names + 1), (np.flatnonzero(grid.lines),))]
     blocks = _labview_blocks(grid) or _blocks(grid, options.header or 0)
     return [_without_totals(block) for block in blocks]
 
 
-def _blocks(grid: Grid, after_line: int) -> list[Block]:
+def _blocks(grid: Grid, after_line: int) -> list[TableBlock]:
     data = np.flatnonzero(_data_rows(grid) & (grid.lines > after_line))
     runs = np.split(data, np.flatnonzero(np.diff(data) > 1) + 1) if len(data) else []
     if len(runs) > _MAX_RUNS:
         raise InputError("text and numbers alternate all through the file; check --separator")
-    blocks: list[Block] = []
+    blocks: list[TableBlock] = []
     for run in runs:
         columns = _numeric_columns(grid.kinds[run])
         if len(run) == 1 and _has_units_below(grid, run[0], columns):
@@ -85,7 +85,7 @@ def _blocks(grid: Grid, after_line: int) -> list[Block]:
         heading = _find_heading(grid, others, columns, must_be_telling=bool(blocks))
         if heading is None and settings and not blocks:
             heading = _find_heading(grid, above, columns, must_be_telling=True)
-        block = Block(grid, heading, (run,))
+        block = TableBlock(grid, heading, (run,))
         if blocks and (joined := _joined(blocks[-1], block, len(above), bool(settings))):
             blocks[-1] = joined
         else:
@@ -93,7 +93,7 @@ def _blocks(grid: Grid, after_line: int) -> list[Block]:
     return blocks
 
 
-def _labview_blocks(grid: Grid) -> list[Block]:
+def _labview_blocks(grid: Grid) -> list[TableBlock]:
     """In a LabVIEW measurement file, the first cell of every line of a header says what the line holds."""
     units = None
     headings: list[tuple[int, int | None]] = []
@@ -104,10 +104,14 @@ def _labview_blocks(grid: Grid) -> list[Block]:
             headings.append((row, units))
     data = np.flatnonzero((grid.kinds[:, :1] != WORD).all(axis=1) & (grid.kinds >= PLAIN).any(axis=1))
     runs = np.split(data, np.searchsorted(data, [row for row, _ in headings]))[1:]
-    return [Block(grid, Heading(*rows), (run,)) for rows, run in zip(headings, runs, strict=True) if len(run)]
+    return [
+        TableBlock(grid, HeadingRows(*rows), (run,))
+        for rows, run in zip(headings, runs, strict=True)
+        if len(run)
+    ]
 
 
-def _without_totals(block: Block) -> Block:
+def _without_totals(block: TableBlock) -> TableBlock:
     """Without the last rows where they sum up those above, by their label or by their numbers."""
     rows = block.rows
     while len(rows) > 3 and _sums_up(block.grid, rows[-1], rows[:-1]):
@@ -156,7 +160,7 @@ def _data_rows(grid: Grid) -> Mask:
     return started
 
 
-def _find_heading(grid: Grid, above: list[int], columns: Ints, must_be_telling: bool) -> Heading | None:
+def _find_heading(grid: Grid, above: list[int], columns: Ints, must_be_telling: bool) -> HeadingRows | None:
     """Names stand above a row of units; without one, they are the row that says most about the columns."""
     cells = {row: _filled_cells(grid, row, columns) for row in above}
     unit_rows = [row for row in above if _is_units_row(cells[row], len(columns))]
@@ -172,7 +176,7 @@ def _find_heading(grid: Grid, above: list[int], columns: Ints, must_be_telling: 
             row for row in wordy if row == units + 1
         ]
         if not candidates:
-            return Heading(None, units)
+            return HeadingRows(None, units)
     else:
         candidates = [row for row in wordy if telling[row] or not must_be_telling]
         if not candidates:
@@ -180,12 +184,12 @@ def _find_heading(grid: Grid, above: list[int], columns: Ints, must_be_telling: 
     best = max(candidates, key=lambda row: (telling[row], row))
     last = candidates[-1]
     if best == last - 1 and len(cells[last]) < len(cells[best]) and grid.separator == " ":
-        return Heading(last, units, second=best)  # ANSYS lists the user's names below its own
+        return HeadingRows(last, units, second=best)  # ANSYS lists the user's names below its own
     second = [row for row in (best + 1, best - 1) if row in wordy and len(cells[row]) >= 2]
-    return Heading(best, units, second[0] if second else None)
+    return HeadingRows(best, units, second[0] if second else None)
 
 
-def given_heading(block: Block, line: int) -> Heading:
+def given_heading(block: TableBlock, line: int) -> HeadingRows:
     """The names on a line of the user's choice, and the units that go with them."""
     grid, columns = block.grid, _numeric_columns(block.grid.kinds[block.rows])
     row = next((row for row in grid.texts if grid.lines[row] == line and row < block.rows[0]), None)
@@ -196,7 +200,7 @@ def given_heading(block: Block, line: int) -> Heading:
         )
     if block.heading and block.heading.names == row:
         return block.heading
-    return Heading(row, row + 1 if _has_units_below(grid, row, columns) else None)
+    return HeadingRows(row, row + 1 if _has_units_below(grid, row, columns) else None)
 
 
 def _has_units_below(grid: Grid, row: int, columns: Ints) -> bool:
@@ -242,7 +246,9 @@ def _is_telling(cell: str) -> int:
     return (named_quantity(name) is not None) + (unit is not None)
 
 
-def _joined(before: Block, block: Block, rows_between: int, past_settings: bool) -> Block | None:
+def _joined(
+    before: TableBlock, block: TableBlock, rows_between: int, past_settings: bool
+) -> TableBlock | None:
     """Both as one table, if the second continues the first."""
     is_short = len(before.runs) == 1 and len(before.runs[0]) <= (5 if past_settings else 2)
     if block.heading is None and is_short and (past_settings or rows_between > 2):
@@ -254,7 +260,7 @@ def _joined(before: Block, block: Block, rows_between: int, past_settings: bool)
     return replace(before, runs=(*before.runs, *block.runs))
 
 
-def _starts_again(before: Block, block: Block) -> bool:
+def _starts_again(before: TableBlock, block: TableBlock) -> bool:
     """Whether a column that has been rising jumps back, as time and strain do with the next specimen."""
     values = before.grid.values
     first, last, then = values[before.runs[0][0]], values[before.runs[-1][-1]], values[block.runs[0][0]]

@@ -11,9 +11,9 @@ from meshes.errors import InputError
 from studies.lab.reading.cells import COMMA, PLAIN, POINT, WORD, evident_mark, settle_marks
 from studies.lab.reading.grid import Grid, read_grids
 from studies.lab.reading.headings import plain_words, split_heading
-from studies.lab.reading.layout import Block, find_blocks, given_heading
+from studies.lab.reading.layout import TableBlock, find_blocks, given_heading
 from studies.lab.reading.options import ReadOptions
-from studies.lab.reading.units import Unit, calibrated_unit, parse_unit
+from studies.lab.reading.units import ColumnUnit, calibrated_unit, parse_unit
 
 _DEAD_CHANNEL = -1e6  # what catman writes for a channel that gives no signal
 _OVERFLOW = 1e30
@@ -30,7 +30,7 @@ class Column:
     number: int
     heading: str
     name: str
-    unit: Unit | None
+    unit: ColumnUnit | None
     values: Floats
     alias: str = ""
     fault: str | None = None
@@ -52,7 +52,7 @@ class LabTable:
     lines: Ints
     preamble: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
-    default_units: tuple[Unit, ...] = ()
+    default_units: tuple[ColumnUnit, ...] = ()
 
     def column(self, key: str) -> Column:
         """The column with this heading, name or number; letter case and punctuation are free."""
@@ -108,7 +108,7 @@ def read_table(path: str | PathLike[str], options: ReadOptions | None = None) ->
     return _with_units(table, options.units)
 
 
-def _choose(blocks: list[Block], options: ReadOptions) -> tuple[Block, list[str]]:
+def _choose(blocks: list[TableBlock], options: ReadOptions) -> tuple[TableBlock, list[str]]:
     """The one long table; short ones beside it are a machine's own results."""
     sizes = [len(block.rows) for block in blocks]
     if not blocks:
@@ -132,7 +132,7 @@ def _choose(blocks: list[Block], options: ReadOptions) -> tuple[Block, list[str]
     return long[0], [f"Shorter tables were left out: {'; '.join(others[:5])}"] if others else []
 
 
-def _with_header(block: Block, blocks: list[Block], line: int) -> Block:
+def _with_header(block: TableBlock, blocks: list[TableBlock], line: int) -> TableBlock:
     """The given names hold unless another record lies between them and a table that has its own."""
     earlier = [other for other in blocks[: blocks.index(block)] if other.grid is block.grid]
     if block.heading and any(len(other.rows) >= 0.4 * len(block.rows) for other in earlier):
@@ -140,7 +140,7 @@ def _with_header(block: Block, blocks: list[Block], line: int) -> Block:
     return replace(block, heading=given_heading(block, line))
 
 
-def _wanted_rows(block: Block, options: ReadOptions) -> Ints:
+def _wanted_rows(block: TableBlock, options: ReadOptions) -> Ints:
     first, last = options.line_range
     lines = block.grid.lines[block.rows]
     rows = block.rows[(lines >= first) & (lines <= last)]
@@ -149,7 +149,7 @@ def _wanted_rows(block: Block, options: ReadOptions) -> Ints:
     return rows
 
 
-def _complete_rows(block: Block, rows: Ints) -> tuple[Ints, list[str]]:
+def _complete_rows(block: TableBlock, rows: Ints) -> tuple[Ints, list[str]]:
     """Refuse rows in which a comma has split a number, and drop a last row that was cut off."""
     grid = block.grid
     if grid.separator is None:
@@ -175,7 +175,7 @@ def _complete_rows(block: Block, rows: Ints) -> tuple[Ints, list[str]]:
     return rows, []
 
 
-def _skipped_lines(block: Block) -> list[str]:
+def _skipped_lines(block: TableBlock) -> list[str]:
     grid, rows = block.grid, block.rows
     start = max(block.heading.names or 0, block.heading.units or 0) + 1 if block.heading else rows[0]
     around = np.setdiff1d(np.arange(start, min(rows[-1] + 2, len(grid.lines))), rows)
@@ -186,7 +186,7 @@ def _skipped_lines(block: Block) -> list[str]:
     return [f"Left out as text: {len(skipped)} line(s), first line {grid.lines[skipped[0]]} {text!r}"]
 
 
-def _preamble(grid: Grid, block: Block, blocks: list[Block]) -> tuple[tuple[str, ...], ...]:
+def _preamble(grid: Grid, block: TableBlock, blocks: list[TableBlock]) -> tuple[tuple[str, ...], ...]:
     """The lines since the last long table, and notes beside the first rows."""
     first = block.rows[0]
     ends = [b.rows[-1] for b in blocks if b.grid is grid and b.rows[-1] < first and len(b.rows) > 20]
@@ -199,7 +199,9 @@ def _preamble(grid: Grid, block: Block, blocks: list[Block]) -> tuple[tuple[str,
     return (*above, *beside)
 
 
-def _column(block: Block, rows: Ints, index: int, table_mark: str | None, options: ReadOptions) -> Column:
+def _column(
+    block: TableBlock, rows: Ints, index: int, table_mark: str | None, options: ReadOptions
+) -> Column:
     grid = block.grid
     kinds, lines = grid.kinds[rows, index], grid.lines[rows]
     column = _named_column(block, index, grid.values[rows, index])
@@ -222,7 +224,7 @@ def _column(block: Block, rows: Ints, index: int, table_mark: str | None, option
     return replace(column, values=np.where(dead, np.nan, values), remarks=remarks)
 
 
-def _named_column(block: Block, index: int, values: Floats) -> Column:
+def _named_column(block: TableBlock, index: int, values: Floats) -> Column:
     """A unit may stand in the name, in a row of units or in the cells, but they must agree."""
     rows = block.heading
     heading, below, second = (
@@ -233,7 +235,7 @@ def _named_column(block: Block, index: int, values: Floats) -> Column:
     typed = [unit for unit, row in block.grid.units.get(index, {}).items() if row >= block.runs[0][0]]
     # A dash in a row of units means a ratio only where nothing else names a unit.
     stated = [own_unit, parse_unit(below) if below != "-" or not own_unit else None, *map(parse_unit, typed)]
-    units: list[Unit | None] = list(dict.fromkeys(unit for unit in stated if unit)) or [
+    units: list[ColumnUnit | None] = list(dict.fromkeys(unit for unit in stated if unit)) or [
         second_unit or parse_unit(second)
     ]
     column = Column(index + 1, heading, name, units[0], values, alias)

@@ -21,7 +21,7 @@ _KILOPOND = 9.80665
 
 
 @dataclass(frozen=True)
-class Unit:
+class ColumnUnit:
     """`factor` turns a value into N, mm, mm², MPa, a plain ratio, Nmm, rad, V/V, V or s."""
 
     symbol: str
@@ -90,26 +90,26 @@ def _plain(text: str) -> str:
 
 
 _UNITS = {
-    _plain(spelling): Unit(spellings.split()[0], quantity, factor)
+    _plain(spelling): ColumnUnit(spellings.split()[0], quantity, factor)
     for quantity, units in _SPELLINGS.items()
     for spellings, factor in units.items()
     for spelling in spellings.split()
 }
 # Milli and mega differ by their case alone.
-_EXACT = {"MN": Unit("MN", "force", 1e6), "mN": Unit("mN", "force", 1e-3)}
+_EXACT = {"MN": ColumnUnit("MN", "force", 1e6), "mN": ColumnUnit("mN", "force", 1e-3)}
 _LONGEST = 30
 
 RATIO = _UNITS["ratio"]
 
 
-def parse_unit(text: str) -> Unit | None:
+def parse_unit(text: str) -> ColumnUnit | None:
     """The unit that `text` spells, with or without brackets."""
     if len(text) > _LONGEST:
         return None
     return _EXACT.get(text.strip(" ()[]")) or _UNITS.get(_plain(text))
 
 
-def calibrated_unit(text: str, recorded: Unit | None) -> Unit | None:
+def calibrated_unit(text: str, recorded: ColumnUnit | None) -> ColumnUnit | None:
     """The unit of a channel with a calibration such as "20 kN/V", whose readings are in `recorded`."""
     match = re.fullmatch(
         r"\s*([-+]?\d*\.?\d+(?:e[-+]?\d\d?)?)[\s*]*(.+?)\s*/\s*([mµu]?V(?:/V)?)\s*", text, re.I
@@ -121,9 +121,9 @@ def calibrated_unit(text: str, recorded: Unit | None) -> Unit | None:
     if recorded.quantity != signal.quantity:
         raise InputError(f"the column is in {recorded.symbol}, not in {signal.symbol}")
     factor = float(match[1]) * unit.factor * recorded.factor / signal.factor
-    return Unit(f"{recorded.symbol} at {match[1]} {unit.symbol}/{signal.symbol}", unit.quantity, factor)
+    return ColumnUnit(f"{recorded.symbol} at {match[1]} {unit.symbol}/{signal.symbol}", unit.quantity, factor)
 
 
-def known_unit(spelling: str) -> Unit:
+def known_unit(spelling: str) -> ColumnUnit:
     """The unit of a spelling that is listed above."""
     return _EXACT.get(spelling) or _UNITS[_plain(spelling)]

@@ -14,8 +14,8 @@ from postprocess.assess.comparison.run import RunCurves
 from postprocess.present.comparison import write_comparison
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.measurement import (
-    Channel,
     Corrections,
+    GaugeReadings,
     Measurement,
     load_measurement,
     save_measurement,
@@ -51,7 +51,7 @@ def log(stiffness=1.0, strength=1.0, strain=1.0, name="web"):
             (strain * PER_MM * deflection, 1e-6),
         )
     )
-    return Measurement("log", force, deflection, (Channel(name, name, read),))
+    return Measurement("log", force, deflection, (GaugeReadings(name, name, read),))
 
 
 def test_stiffness_plastic_load_and_errors():
@@ -70,7 +70,7 @@ def test_stiffness_plastic_load_and_errors():
 
 def test_signs_and_offsets_are_corrected_and_stated():
     clean = log()
-    strain = Channel("web", "web", 3e-4 - clean.channels[0].strain)
+    strain = GaugeReadings("web", "web", 3e-4 - clean.channels[0].strain)
     wired = replace(clean, force=-clean.force - 2000, deflection=-21 - clean.deflection, channels=(strain,))
     comparison = compare_curves("", run(), wired)
     assert comparison.stiffness_ratio == pytest.approx(1, abs=0.003)
@@ -163,7 +163,7 @@ def test_any_log_gives_figures_or_an_error():
     def check(readings, repeats, steps, corrections):
         force, deflection, strain = np.repeat(readings, repeats, axis=0).T * [[1e4], [1.0], [1e-4]]
         measurement = Measurement(
-            "log", force, deflection, (Channel("web", "web", strain),), corrections=corrections
+            "log", force, deflection, (GaugeReadings("web", "web", strain),), corrections=corrections
         )
         if comparison := attempts.result_of(compare_curves, "", run("web", *steps), measurement):
             json.dumps(comparison.summary(), allow_nan=False)
@@ -183,7 +183,9 @@ def test_names_stay_text(tmp_path):
 
 
 def test_a_saved_measurement_comes_back(tmp_path):
-    gappy = Measurement("log", np.array([1.0, 2.0]), None, (Channel("web", "DMS", np.array([np.nan, 1e-3])),))
+    gappy = Measurement(
+        "log", np.array([1.0, 2.0]), None, (GaugeReadings("web", "DMS", np.array([np.nan, 1e-3])),)
+    )
     save_measurement(replace(gappy, corrections=Corrections(tare=True)), tmp_path)
     loaded = load_measurement(tmp_path)
     np.testing.assert_array_equal(loaded.channels[0].strain, [np.nan, 1e-3])

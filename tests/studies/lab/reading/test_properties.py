@@ -27,21 +27,28 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("lab") / "file.csv"
 
 
-@settings(max_examples=200)
-@given(
-    st.lists(PIECES, max_size=60).map(lambda pieces: "".join(pieces).encode())
-    | st.tuples(
-        st.sampled_from([b"", b"TDSm", b"\xff\xfe", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"]), st.binary()
-    ).map(b"".join)
-)
-def test_any_file_gives_a_table_or_an_error_that_names_it(path, data):
-    path.write_bytes(data)
-    try:
-        table = read_table(path)
-    except InputError as error:
-        assert path.name in str(error)
-    else:
-        assert all(len(column.values) == len(table.lines) > 0 for column in table.columns)
+def test_any_file_gives_a_table_or_an_error_that_names_it(path):
+    attempts = Attempts()
+    text = st.lists(PIECES, max_size=60).map("".join)
+    spoiled_table = st.tuples(text, st.just("\nForce (kN);Strain (%)\n0;0\n1;2\n2;4\n"), text).map("".join)
+    marks = st.sampled_from([b"", b"TDSm", b"\xff\xfe", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"])
+
+    def read():
+        try:
+            return read_table(path)
+        except InputError as error:
+            assert path.name in str(error)
+            raise
+
+    @settings(max_examples=200)
+    @given(text.map(str.encode) | spoiled_table.map(str.encode) | st.tuples(marks, st.binary()).map(b"".join))
+    def check(data):
+        path.write_bytes(data)
+        if table := attempts.result_of(read):
+            assert all(len(column.values) == len(table.lines) > 0 for column in table.columns)
+
+    check()
+    assert attempts.results >= 20
 
 
 def test_any_rows_under_a_heading_give_a_log_or_an_error(path):
