@@ -31,7 +31,8 @@ class Roller(RigidTool):
 
     Each face has three lines along x, and each line a spring where it is nearest to the roller and at
     fixed places. The springs point at the axis from where the beam lies at `moved`, the displacement that an
-    increment expects, so that within the increment the contact is linear.
+    increment expects, so that within the increment the contact is linear. Small strain has no `moved`, and
+    its springs are upright: a force that tilted would act with its lever on the straight beam.
     """
 
     faces: Faces
@@ -42,7 +43,7 @@ class Roller(RigidTool):
     radius: float
     side: float
     on_mirror: bool
-    moved: Floats | float = 0.0
+    moved: Floats | None = None
     one_sided = True
 
     @property
@@ -61,7 +62,7 @@ class Roller(RigidTool):
     @cached_property
     def _meeting(self) -> _Meeting:
         faces, side, (stations, areas) = self.faces, self.side, self.lines
-        now = (self.points + self.moved)[faces.nodes]
+        now = (self.points if self.moved is None else self.points + self.moved)[faces.nodes]
         places = stations @ now[:, None]
         across = faces.normals(stations[:, :, 1], side)[:, :, None]
         radius = self.radius + faces.radius * (1 - np.abs(across[..., 2]))
@@ -82,8 +83,11 @@ class Roller(RigidTool):
         near = (aside < _NEAR) | (aside <= aside.min() * (1 + 1e-6))
         sine = np.clip((self.centre - (weights @ places)[..., 0]) / radius, -_STEEPEST, _STEEPEST)
         normal = np.stack([sine, 0 * sine, side * np.sqrt(1 - sine**2)], axis=-1)
+        reach = radius
+        if self.moved is None:
+            normal, reach = np.broadcast_to([0.0, 0.0, side], normal.shape), radius * np.sqrt(1 - sine**2)
         shapes, axis = weights @ stations, np.array([self.centre, 0.0, self.level])
-        overlap = radius - (normal * (axis - shapes @ self.points[faces.nodes][:, None])).sum(axis=-1)
+        overlap = reach - (normal * (axis - shapes @ self.points[faces.nodes][:, None])).sum(axis=-1)
         upright = np.abs(across[..., 2:])  # the flanks of a groove push sideways too
         direction = -upright * normal - across * (0, 1, 0)
         ends = beyond.max() < -1e-6 or (beyond.min() > 1e-6 and not self.on_mirror)

@@ -133,3 +133,20 @@ def test_a_free_angle_bends_about_its_principal_axes():
     section = section_properties(free.shape)
     ratio = run(free).curve.travel[0] / run(held).curve.travel[0]
     assert ratio == pytest.approx(1 / (1 - section.Iyz**2 / (section.Iy * section.Iz)), rel=0.01)
+
+
+def test_in_small_strain_rollers_carry_what_plain_supports_do():
+    """Only the points of contact move, each by R·θ = 25 mm · 0.05, of a shear span of 600 mm.
+
+    Forces that tilted on the straight beam once gave 157.8 kN, where large deformation gives 150.9.
+    """
+    rig = COARSE | {
+        "section": {"profile": "IPE160"},
+        "material": {"grade": "S355"},
+        "beam": {"span": 1800, "stiffeners": "all", "forks": True, "roller_radius": 25},
+        "load": {"kind": "four-point", "spacing": 600, "device": "roller", "travel": 35, "steps": 2},
+        "analysis": {"models": "solid"},
+    }
+    rolling, plain = run(rig), run(load_case(rig, {"beam.roller_radius": None, "load.device": "section"}))
+    assert rolling.curve.force[-1] / plain.curve.force[-1] == pytest.approx(600 / (600 - 2.5), abs=0.003)
+    assert np.abs(rolling.along("solid").N).max() < 1
