@@ -90,6 +90,11 @@ class Case(SectionCase):
     key_loads: bool = field(default=True, repr=False)
     default_gauges: bool = field(default=False, repr=False)
 
+    @property
+    def own_law(self) -> bool:
+        """Whether a script gave the law as an object, of which `tables` holds only the first loading."""
+        return self.material.law != self.tables.material.build().law
+
     def resolved(self) -> dict[str, Any]:
         """The tables of the resolved case. A measurement is named as a result folder holds it."""
         given = self.tables.model_dump(exclude_unset=True, exclude_none=True, by_alias=True)

@@ -1,13 +1,19 @@
 """One variant on its way to a worker and back. A job needs no file, and its answer is text."""
 
 import hashlib
+import inspect
 import json
+import pickle
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
+from fem.materials.material import Material
+from fem.materials.uniaxial import FibreState, uniaxial_return
 from fem.problem import Declined
 from fem.section.capacity import MAX_EDGE_STRAIN, at_edge_strain
 from meshes.errors import InputError, SetupError
@@ -20,6 +26,8 @@ from studies.runs.memory import WITHOUT_SOLID, solid_size
 from studies.runs.runner import library_versions, run_case
 
 _PACKAGES = ("meshes", "fem", "postprocess", "studies")
+_ONLY_SHOWN = ("fields", "cuts", "units")
+_AMPLITUDES = np.geomspace(2e-3, 0.2, 8)
 
 
 @dataclass(frozen=True)
@@ -57,15 +65,41 @@ def versions() -> dict[str, str]:
 
 
 def make_job(number: int, case: Case) -> Job:
-    """The resolved case has a coupon's constants and every default, so it is the whole input."""
-    inputs = {key: table for key, table in case.resolved().items() if key not in ("title", "output")}
-    inputs |= {"deflection_at": case.problem.deflection_at, "key_loads": case.key_loads}
-    fingerprint = hashlib.sha256(json.dumps([inputs, versions()], sort_keys=True).encode()).hexdigest()[:20]
     memory = WITHOUT_SOLID
     if "solid" in case.models:
         with suppress(Declined):  # the run says so
             memory = solid_size(case).memory_bytes
-    return Job(number, case, fingerprint, memory)
+    return Job(number, case, fingerprint(case), memory)
+
+
+def fingerprint(case: Case) -> str:
+    """A digest of all that a variant's result depends on.
+
+    The resolved case has a coupon's constants and every default. Only what is known to change no figure is
+    left out of it. A case also holds what no case file can say, such as a script's own law.
+    """
+    tables = {key: table for key, table in case.resolved().items() if key not in ("title", "measurement")}
+    tables["output"] = {key: value for key, value in tables["output"].items() if key not in _ONLY_SHOWN}
+    built = repr((case.problem, case.path, case.options, case.key_loads, case.default_gauges))
+    inputs = [tables, built, _law_identity(case.material) if case.own_law else None, versions()]
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def _law_identity(material: Material) -> list[object]:
+    """A script's law by its class and constants, and by the files that define it.
+
+    Its stresses in growing cycles stand for what it may read elsewhere, such as another module or a table.
+    """
+    law, files = material.law, []
+    for kind in type(law).__mro__:
+        with suppress(TypeError, OSError):  # it is built in, or typed into a notebook
+            files.append(hashlib.sha256(Path(inspect.getfile(kind)).read_bytes()).hexdigest())
+    state, stresses = FibreState.virgin(len(_AMPLITUDES), material), []
+    for share in (0.25, -0.5, 1.0, -1.0, 0.0):
+        update = uniaxial_return(share * _AMPLITUDES, state, material)
+        state = update.state
+        stresses.append([f"{stress:.9g}" for stress in update.stress])
+    return [pickle.dumps((type(law), law.constants())).hex(), files, stresses]
 
 
 def for_worker(case: Case) -> Case:

@@ -3,12 +3,13 @@
 import json
 import re
 import typing
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from fem.materials.laws import Law
 from meshes.errors import InputError
 from meshes.geometry.catalogue import look_up, names_no_forming, profile_names
 from postprocess.store.sweep_record import Axis
@@ -36,6 +37,12 @@ class Choice:
     label: str
     overrides: Mapping[str, object]
     number: float | None = None
+
+    @property
+    def identity(self) -> object:
+        """Equal for the same value written twice. Two laws from a script may print alike and yet differ."""
+        laws = [law for law in self.overrides.values() if isinstance(law, Law) and isinstance(law, Hashable)]
+        return (self.label, *laws) if self.number is None else self.number
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ def read_varied(key: str, values: object, folder: Path, case: Mapping[str, Any] 
     quantity = quantity_of(key, case or {})
     try:
         for choice in _choices(key, values, folder, quantity):
-            choices.setdefault(choice.label if choice.number is None else choice.number, choice)
+            choices.setdefault(choice.identity, choice)
             check_count(len(choices))
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
