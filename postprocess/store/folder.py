@@ -10,7 +10,7 @@ from meshes.errors import InputError
 from postprocess.store.measurement import MEASUREMENT_FILE
 from postprocess.store.tables import MODELS, TABLES
 from postprocess.writing.files import PARTIAL, write_text
-from postprocess.writing.folders import check_unused, make_folder, read_marker
+from postprocess.writing.folders import check_unused, locked, read_marker
 
 FORMAT = 3
 SUMMARY_FILE = "summary.json"
@@ -96,7 +96,12 @@ def is_result(folder: Path) -> bool:
     return "record" in read_marker(folder / SUMMARY_FILE)
 
 
-def check_folder(folder: Path, overwrite: bool) -> None:
+def claim_folder(folder: Path, overwrite: bool) -> contextlib.AbstractContextManager[None]:
+    """Around all that a run writes, so that no other can write there meanwhile."""
+    return locked(folder, lambda: _check_folder(folder, overwrite))
+
+
+def _check_folder(folder: Path, overwrite: bool) -> None:
     """Refuse a folder in which a run would destroy something, or mix its files with the user's."""
     if not is_result(folder):
         check_unused(folder, SUMMARY_FILE, "result")
@@ -113,8 +118,7 @@ def _has_steps(folder: Path) -> bool:
 
 
 def start_folder(folder: Path, summary: str) -> FolderStore:
-    """Make a checked folder ready. It is marked as incomplete first; only a run's own files are removed."""
-    make_folder(folder)
+    """Make a claimed folder ready. It is marked as incomplete first; only a run's own files are removed."""
     store = FolderStore(folder)
     # Without its steps, an earlier result cannot be mistaken for the first steps of this one.
     (folder / MODELS.file).unlink(missing_ok=True)

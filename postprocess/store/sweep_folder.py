@@ -3,19 +3,15 @@
 import contextlib
 import filecmp
 import itertools
-import os
-import platform
 import re
 from pathlib import Path
-
-import psutil
 
 from meshes.errors import InputError
 from postprocess.store.folder import REPORT_FILE, FolderStore, Store
 from postprocess.store.record import adapter
-from postprocess.store.sweep_record import Owner, SweepRecord
+from postprocess.store.sweep_record import SweepRecord
 from postprocess.writing.files import PARTIAL, move
-from postprocess.writing.folders import check_unused, make_folder, read_marker
+from postprocess.writing.folders import check_unused, locked, read_marker
 
 FORMAT = 2
 RECORD_FILE = "sweep.json"
@@ -73,37 +69,22 @@ def write_record(store: Store, record: SweepRecord) -> None:
     store.write(RECORD_FILE, adapter(SweepRecord).dump_json(record, indent=2).decode() + "\n")
 
 
-def this_process() -> Owner:
-    return Owner(platform.node(), os.getpid(), psutil.Process().create_time())
+def claim_folder(folder: Path) -> contextlib.AbstractContextManager[None]:
+    """Around all that a study writes, so that no other can write there meanwhile."""
+    return locked(folder, lambda: _earlier_study(folder))
 
 
-def check_folder(folder: Path) -> SweepRecord | None:
-    """Refuse a folder of other files, or one that a study is filling now. Returns the earlier study."""
-    if not is_sweep(folder):
-        check_unused(folder, RECORD_FILE, "study")
-        return None
-    earlier = read_record(folder)
-    if earlier.owner and _is_alive(earlier.owner):
-        raise InputError(
-            f"process {earlier.owner.pid} is still running a study in {folder}; wait for it, or name "
-            "another folder"
-        )
-    return earlier
-
-
-def _is_alive(owner: Owner) -> bool:
-    try:
-        process = psutil.Process(owner.pid)
-        same = owner.host == platform.node() and abs(process.create_time() - owner.started) < 2
-        return same and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
+def _earlier_study(folder: Path) -> SweepRecord | None:
+    """Refuses a folder of other files."""
+    if is_sweep(folder):
+        return read_record(folder)
+    check_unused(folder, RECORD_FILE, "study")
+    return None
 
 
 def start_folder(folder: Path, record: SweepRecord, overwrite: bool) -> tuple[FolderStore, Path | None]:
-    """Mark the folder as incomplete. Also returns where the tables and report of a finished study went."""
-    earlier = check_folder(folder)
-    make_folder(folder)
+    """Mark a claimed folder as incomplete. Also returns where a finished study's tables and report went."""
+    earlier = _earlier_study(folder)
     finished = earlier is not None and earlier.status == "complete"
     aside = _set_aside(folder) if finished and not overwrite else None
     store = FolderStore(folder)

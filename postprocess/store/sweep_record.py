@@ -61,15 +61,6 @@ class Axis:
 
 
 @dataclass(frozen=True)
-class Owner:
-    """The process that is filling a folder."""
-
-    host: str
-    pid: int
-    started: float
-
-
-@dataclass(frozen=True)
 class Specimen:
     """The test that a variant predicts, as recorded: with a `chord` in rad and Nmm, else in mm and N."""
 
@@ -101,7 +92,6 @@ class SweepRecord:
     axes: tuple[Axis, ...]
     versions: dict[str, str]
     notes: tuple[str, ...] = ()
-    owner: Owner | None = None
     units: System = "SI"
     specimens: tuple[Specimen, ...] = ()
 

@@ -1,6 +1,9 @@
 """Output folders: whose they are, and making one without touching the user's files."""
 
+import errno
 import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -10,7 +13,8 @@ from postprocess.writing.files import PARTIAL
 
 PROGRAM = "plastibeam"
 
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
+_LOCK_FILE = ".in-use"
+_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", _LOCK_FILE)
 
 
 def read_marker(path: Path) -> dict[str, Any]:
@@ -41,6 +45,43 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"the folder {folder} cannot be made: {error.strerror}; name another") from None
+
+
+@contextmanager
+def locked(folder: Path, check: Callable[[], object]) -> Iterator[None]:
+    """Keep other runs and studies out of a folder that passes `check`.
+
+    The lock is the system's, so it ends when its process does. A new folder that stays empty is removed.
+    """
+    from filelock import FileLock, Timeout
+
+    file = folder / _LOCK_FILE
+    if not file.exists():  # the files of a run that is going on are no earlier result
+        check()
+    new = [path for path in (folder, *folder.parents) if not path.exists()]
+    make_folder(folder)
+    lock = FileLock(file)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"another run or study is still running in {folder}; wait for it, or name another folder"
+        ) from None
+    except OSError as error:
+        if error.errno not in (errno.ENOLCK, errno.ENOTSUP):  # some network drives have no locks
+            raise InputError(
+                f"{folder} cannot be written to: {error.strerror}; name another folder"
+            ) from None
+    try:
+        check()
+        yield
+    finally:
+        with suppress(OSError):  # Windows keeps an open file, and there the lock removes it
+            file.unlink()
+        lock.release()
+        with suppress(OSError):
+            for path in new:
+                path.rmdir()
 
 
 def free_folder(folder: Path, overwrite: bool) -> Path:

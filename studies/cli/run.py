@@ -37,14 +37,16 @@ def run(
 ) -> None:
     """Solve a case; write its curves, gauges, fields and report."""
     from postprocess.present.pictures.renderer import in_advance
-    from postprocess.store.folder import REPORT_FILE
+    from postprocess.store.folder import REPORT_FILE, claim_folder
     from studies.cli.findings import print_findings
+    from studies.runs.models import MESHING
     from studies.runs.runner import add_report, run_case
 
     loaded = read_case(case, settings, notes=False)
     folder = (
         out.expanduser() if out else free_folder(Path("results", Path(loaded.source.name).stem), overwrite)
     )
+    context.with_resource(claim_folder(folder, overwrite))
     if "solid" in loaded.models and loaded.tables.output.fields != "none" and not (no_report or no_pictures):
         context.with_resource(in_advance())
     started = False
@@ -53,10 +55,10 @@ def run(
 
             def progress(label: str, done: int, total: int) -> None:
                 nonlocal started
-                started = started or label != "Meshing"
+                started = started or label != MESHING
                 show(label, done, total)
 
-            result = run_case(loaded, folder, overwrite, progress)
+            result = run_case(loaded, folder, progress)
     except (KeyboardInterrupt, OSError, MemoryError) as error:
         if started:
             warn(f"The steps so far are in {folder}; `plastibeam report {folder}` reports on them.", "Note")

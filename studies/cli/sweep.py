@@ -134,6 +134,7 @@ def _by_key(flag: str, options: Sequence[str] | None) -> dict[str, str]:
 def run_and_print(
     study: "Study", folder: Path, workers: int | None, scheduler: str | None, overwrite: bool, report: bool
 ) -> None:
+    from studies.runs.models import WAITING
     from studies.sweeps.runner import run_study
 
     # Dask would log a traceback for a lost connection, which the study reports in its own words.
@@ -143,7 +144,7 @@ def run_and_print(
         with progress_bar() as bar:
 
             def progress(label: str, done: int, total: int) -> None:
-                if label.startswith("Waiting") and label not in labels:
+                if label == WAITING and label not in labels:
                     warn("The cluster has no workers; the study goes on as soon as one joins.", "Note")
                 labels.add(label)
                 bar(label, done, total)

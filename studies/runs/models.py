@@ -26,6 +26,10 @@ from studies.case.case import Case
 Progress = Callable[[str, int, int], None]
 """Is told what is going on, the steps done and the steps asked for."""
 
+# The labels that a caller tells apart. While a run is meshing, it has written nothing yet.
+MESHING = "Meshing"
+WAITING = "Waiting for workers"
+
 
 def silent(label: str, done: int, total: int) -> None:
     """The `Progress` that tells nobody."""

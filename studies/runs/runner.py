@@ -20,7 +20,7 @@ from postprocess.store.folder import (
     SUMMARY_FILE,
     MemoryStore,
     Store,
-    check_folder,
+    claim_folder,
     start_folder,
 )
 from postprocess.store.measurement import save_measurement
@@ -28,7 +28,7 @@ from postprocess.store.record import MeshSize, Record
 from postprocess.store.writer import TableWriter
 from studies.case.case import Case, hand_values, inputs_of
 from studies.case.loading import CaseLike, load_case
-from studies.runs.models import Journal, Progress, beam_models, run_beam, silent
+from studies.runs.models import MESHING, Journal, Progress, beam_models, run_beam, silent
 from studies.runs.solid_step import SolidStep
 
 _LOG = logging.getLogger("plastibeam")
@@ -36,7 +36,7 @@ _SCREENED_SAFELY = (
     "As the steel varies, the buckling resistances are those of the weakest plate's steel throughout, in the "
     "class of the strongest. That is on the safe side; the beam may carry more."
 )
-_LIBRARIES = ("plastibeam", "numpy", "scipy", "scikit-fem", "numba", "gmsh", "meshio", "pydantic")
+_LIBRARIES = ("plastibeam", "numpy", "scipy", "scikit-fem", "numba", "gmsh", "shapely", "meshio", "pydantic")
 
 
 def run(
@@ -59,36 +59,36 @@ def run(
     steps so far.
     """
     loaded = case if isinstance(case, Case) else load_case(case)
-    result = run_case(loaded, None if out is None else Path(out), overwrite, progress, on_step=on_step)
-    for remark in result.assessment.remarks:
-        if remark.tone == "warning":
-            _LOG.warning("%s", result.units.text(remark.headline))
-    return add_report(result, pictures) if report and out is not None else result
+    folder = None if out is None else Path(out).expanduser()
+    with contextlib.nullcontext() if folder is None else claim_folder(folder, overwrite):
+        result = run_case(loaded, folder, progress, on_step=on_step)
+        for remark in result.assessment.remarks:
+            if remark.tone == "warning":
+                _LOG.warning("%s", result.units.text(remark.headline))
+        return add_report(result, pictures) if report and folder is not None else result
 
 
 def run_case(
     case: Case,
     folder: Path | None = None,
-    overwrite: bool = False,
     progress: Progress | None = None,
     along: bool = True,
     on_step: Callable[[SolidStep], object] | None = None,
 ) -> Result:
-    """The numbers of a run, without report or logging. The folder is not touched until the models stand.
+    """The numbers of a run, without report or logging. The caller has claimed the `folder`.
 
-    Without `along`, beam theory keeps no section forces along the beam.
+    No file is replaced until the models stand. Without `along`, beam theory keeps no section forces along
+    the beam.
     """
     if on_step and "solid" not in case.models:
         raise InputError('on_step gets the steps of the solid; add "solid" to analysis.models')
-    if folder is not None:
-        check_folder(folder, overwrite)
     journal = Journal(opening_record(case), progress or silent)
     total = len(case.path.levels())
     with journal.phase("beam theory"):
         beams = beam_models(case, journal)
     solid = None
     if "solid" in case.models:
-        journal.progress("Meshing", 0, total)
+        journal.progress(MESHING, 0, total)
         with journal.phase("meshing"), journal.unless_declined("solid", case):
             from studies.runs.solid import SolidRun, run_buckling, solid_model
 
@@ -103,7 +103,7 @@ def run_case(
             journal.note("imperfection.auto tried both signs of the bow, and the negative one is the worse.")
             journal.update(inputs=replace(journal.record.inputs, options=model.plan.options))
 
-    store = _open(case, folder, overwrite, journal.record)
+    store = _open(case, folder, journal.record)
     try:
         writer = TableWriter(store, journal.record.inputs)
         journal.progress("Beam theory", 0, total)
@@ -161,10 +161,9 @@ def library_versions() -> dict[str, str]:
     return versions
 
 
-def _open(case: Case, folder: Path | None, overwrite: bool, record: Record) -> Store:
+def _open(case: Case, folder: Path | None, record: Record) -> Store:
     store: Store = MemoryStore()
     if folder is not None:
-        check_folder(folder, overwrite)  # again, as another run may have taken it during the meshing
         store = start_folder(folder, summary_text(opening_summary(record)))
         if case.measurement is not None:
             save_measurement(case.measurement, folder)

@@ -26,7 +26,7 @@ from studies.case.case import Case
 from studies.case.loading import CaseLike, load_case
 from studies.case.reading.overrides import apply_overrides
 from studies.runs.memory import check_memory
-from studies.runs.models import Progress
+from studies.runs.models import WAITING, Progress, silent
 from studies.sweeps.cluster import connected, run_on_cluster
 from studies.sweeps.jobs import Answer, Job, make_job, reason, versions
 from studies.sweeps.meshes import mesh_choices
@@ -105,24 +105,35 @@ def run_study(
     report: bool = True,
     progress: Progress | None = None,
 ) -> SweepResult:
-    """The folder is not touched until the study is known to be sound and its cluster to answer."""
+    """No file is replaced until the study is known to be sound and its cluster to answer."""
     folder = None if out is None else Path(out).expanduser()
     if workers is not None and (workers < 1 or scheduler):
         fix = "a cluster has its own, so leave it out" if scheduler else "give 1 or more"
         raise InputError(f"workers = {workers}: {fix}")
-    if folder is not None:
-        folders.check_folder(folder)
+    with contextlib.nullcontext() if folder is None else folders.claim_folder(folder):
+        return _run_claimed(study, folder, workers, scheduler, overwrite, report, progress or silent)
+
+
+def _run_claimed(
+    study: Study,
+    folder: Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
+    report: bool,
+    progress: Progress,
+) -> SweepResult:
     sample = _some_variant(study)
     with connected(scheduler) if scheduler else contextlib.nullcontext() as client:
         record, aside = _opening_record(study, sample), None
         store: Store = MemoryStore()
         if folder is not None:
             store, aside = folders.start_folder(folder, record, overwrite)
-        ledger = _Ledger(study, record, store, progress or (lambda label, done, total: None))
+        ledger = _Ledger(study, record, store, progress)
         if client is None:
             answers = run_locally(ledger.open_jobs(), min(workers or usable_cores(), study.count))
         else:
-            answers = run_on_cluster(ledger.open_jobs(), client, lambda: ledger.show("Waiting for workers"))
+            answers = run_on_cluster(ledger.open_jobs(), client, lambda: ledger.show(WAITING))
         result = ledger.collect(answers)
     if folder is None:
         return result
@@ -196,7 +207,6 @@ def _opening_record(study: Study, sample: Case) -> SweepRecord:
         axes=tuple(each.axis for each in study.varied),
         versions=versions(),
         notes=_unused_keys(study),
-        owner=folders.this_process(),
         units=sample.tables.output.units,
         specimens=study.specimens,
     )
@@ -238,11 +248,9 @@ class _Ledger:
                         self._store.write(folders.solved_file(job.fingerprint), answer.text)
                         self._book(_entry(job))
         except BaseException:
-            with contextlib.suppress(OSError):  # on a full disk the opening record has to do
-                folders.write_record(self._store, replace(self._record, owner=None))
             self._update_table()
             raise
-        record = replace(self._record, status="complete", owner=None)
+        record = replace(self._record, status="complete")
         folders.write_record(self._store, record)
         return SweepResult(record, self._store)
 

@@ -19,7 +19,15 @@ from studies.case.spelling import did_you_mean, spelled
 from studies.case.tables.coupon import CouponSteelTable
 from studies.case.tables.design import DesignTable
 from studies.case.tables.gauges import GaugeTable
-from studies.case.tables.limits import MAX_CUTS, MAX_GAUGES, MAX_LOADS, MAX_MODES, MAX_REFINE, MAX_SPANS
+from studies.case.tables.limits import (
+    MAX_CUTS,
+    MAX_GAUGES,
+    MAX_LAYERS,
+    MAX_LOADS,
+    MAX_MODES,
+    MAX_REFINE,
+    MAX_SPANS,
+)
 from studies.case.tables.measurement import MeasurementTable
 from studies.case.tables.schema import Text, TomlTable, as_list
 from studies.case.tables.section import SectionTable
@@ -182,7 +190,7 @@ class CaseTables(TomlTable):
     title: Text | None = Field(None, max_length=500)
     section: SectionTable
     material: SteelTable
-    layer: Annotated[tuple[LayerTable, ...], BeforeValidator(as_list)] = ()
+    layer: Annotated[tuple[LayerTable, ...], BeforeValidator(as_list)] = Field((), max_length=MAX_LAYERS)
     temperature: TemperatureTable | None = None
     design: DesignTable | None = None
     beam: BeamTable | None = None

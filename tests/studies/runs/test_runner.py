@@ -164,6 +164,22 @@ def test_a_killed_run_can_be_opened_and_reported(tmp_path, cli):
         assert meshio.read(path).point_data["displacement"].any()
     assert cli("report", tmp_path, "--no-pictures").code == 0
     assert "incomplete" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert run(heb100(BEAM_THEORY), tmp_path, overwrite=True, report=False).complete  # its lock died with it
+
+
+def test_a_folder_is_refused_to_others_until_its_run_has_ended(tmp_path, cli, monkeypatch):
+    out, refusals = tmp_path / "out", []
+
+    def intrude(*_):
+        second = cli("run", "heb100", "--set", "analysis.models=hand", "--overwrite", "--out", out)
+        study = cli("sweep", "heb100", "--vary", "beam.span=900", "--models", "hand", "--out", out)
+        refusals.extend((each.code, "still running" in each.err) for each in (second, study))
+
+    monkeypatch.setattr("postprocess.present.run.page.write_report", intrude)
+    run(heb100(BEAM_THEORY, load__steps=1), out, progress=intrude)
+    assert refusals == [(2, True)] * 6  # before the first step, after it, and during the report
+    assert load_result(out).inputs.models == ("fibre", "hand")
+    assert not list(out.glob(".*"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a limit on file size stands in for the full disk")
@@ -259,7 +275,6 @@ def test_the_solid_keeps_no_steps_in_memory(tmp_path):
         run_case(
             heb100(COARSE, load__travel=2, load__steps=40, analysis__models="solid"),
             tmp_path,
-            False,
             progress,
         )
     finally:
