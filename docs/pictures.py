@@ -97,12 +97,12 @@ def _screenshot(file: Path, picture: Picture) -> bytes:
         picture.use(page)
         if not parts:
             return page.screenshot()
-        blocks = [page.search(part).element_handles() for part in parts]
+        blocks = [page.locator(part).element_handles() for part in parts]
         if not all(blocks):
             sys.exit(f"{file.name} has no {parts[blocks.index([])]}")
         page.evaluate("blocks => document.body.replaceChildren(...blocks.flat())", blocks)
         page.add_style_tag(content=_NO_MARGIN)
-        return page.search("body").screenshot()
+        return page.locator("body").screenshot()
 
 
 def draw(name: str, folder: Path) -> None:
