@@ -10,8 +10,6 @@ from fem.materials.material import Material
 from fem.materials.von_mises import PlasticState, StressUpdate, point_update
 from meshes.arrays import Floats, Ints
 
-PointUpdate = Callable[[Floats, PlasticState, Material, bool], StressUpdate]
-
 
 @dataclass(frozen=True, eq=False)
 class Steels:
@@ -74,19 +72,17 @@ class Steels:
         """(points, 6): the inelastic strain that leaves each point this σx if it is held lengthwise."""
         return -(stress / self.E)[:, None] * (np.eye(6)[0] - np.outer(self.nu, [0, 1, 1, 0, 0, 0]))
 
-    def update(
-        self, strain: Floats, old: PlasticState, large_deformation: bool, rule: PointUpdate = point_update
-    ) -> StressUpdate:
-        """Take each steel's points to strains of (points, 6) by the `rule`."""
+    def update(self, strain: Floats, old: PlasticState, large_deformation: bool) -> StressUpdate:
+        """Take each steel's points to strains of (points, 6)."""
         if len(self.materials) == 1:
-            return rule(strain, old, self.materials[0], large_deformation)
+            return point_update(strain, old, self.materials[0], large_deformation)
         rules = [steel.hardening(large_deformation) for steel in self.materials]
         history = old.plastic_strain, old.back_stress, old.accumulated, old.flow_stress
         stress, *new = whole = [np.empty_like(values) for values in (strain, *history)]
         memory = np.zeros((len(strain), max(each.tensors if each else 0 for each in rules), 6))
         losses = []
         for steel, own in zip(self.materials, self._groups, strict=True):
-            part = rule(strain[own], old.of_points(own), steel, large_deformation)
+            part = point_update(strain[own], old.of_points(own), steel, large_deformation)
             for values, found in zip(whole, (part.stress, *vars(part.state).values()), strict=False):
                 values[own] = found
             memory[own, : part.state.memory.shape[1]] = part.state.memory

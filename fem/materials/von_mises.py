@@ -229,17 +229,3 @@ def _advanced(old: PlasticState, at: Ints, plastic: Floats, reached: Floats, rad
     strain[at] += plastic
     accumulated[at], flow_stress[at] = reached, radius
     return PlasticState(strain, old.back_stress, accumulated, flow_stress, old.memory)
-
-
-def plane_stress_return(
-    strain: Floats, old: PlasticState, material: Material, large_deformation: bool = False
-) -> StressUpdate:
-    """The update of points on a free surface normal to z: ε_zz is found such that σ_zz vanishes."""
-    strain, plastic = strain.copy(), old.plastic_strain
-    strain[:, 2] = plastic[:, 2] - material.nu / (1 - material.nu) * (strain - plastic)[:, :2].sum(axis=1)
-    for _ in range(50):
-        update = point_update(strain, old, material, large_deformation)
-        if np.abs(update.stress[:, 2]).max() < 1e-11 * material.E:
-            break
-        strain[:, 2] -= update.stress[:, 2] / update.tangent()[:, 2, 2]
-    return update

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.materials.von_mises import equivalent_stress, to_tensor
+from fem.materials.von_mises import to_tensor
 from fem.solid.element.discretisation import GAUSS_POINTS, shape_functions
 from fem.solid.model import SolidModel
 from fem.solid.solver.step import Step
@@ -13,7 +13,8 @@ from meshes.arrays import Floats
 from meshes.errors import InputError
 from meshes.geometry.shapes import Shape
 from postprocess.read.gauge_placement import chords
-from postprocess.read.probes import Probes, engineering_strain
+from postprocess.read.probes import Probes
+from postprocess.read.recovery import NodeValues
 
 _DEPTHS = 41
 
@@ -42,7 +43,7 @@ class Cut:
 
 
 class SolidCuts:
-    """Cuts at some x. They carry no history, so any step may be read."""
+    """Cuts at some x. `nodes` are those that they read."""
 
     def __init__(self, model: SolidModel, xs: Sequence[float]) -> None:
         start, end = model.plan.attachments.ends
@@ -51,21 +52,18 @@ class SolidCuts:
                 raise InputError(
                     f"the cut at x = {x:g} misses the beam, which runs from {start:g} to {end:g}"
                 )
-        self._model = model
         self._layers = [_Layer(model, x) for x in xs]
         lines = np.array([(x, y, z) for x in xs for y, z in _web_line(model.sections.shape_at(x))]).reshape(
             -1, 3
         )
         self._z = lines[:, 2].reshape(-1, _DEPTHS)
         self._probes = Probes.at(model, lines)
+        self.nodes = np.unique(self._probes.nodes)
 
-    def read(self, step: Step) -> list[Cut]:
-        along = self._probes.displacement_gradient(step)[:, 0]
-        strain = engineering_strain(along, np.eye(3)[:1], self._model.large_deformation)
-        stress = self._probes.stress_and_plastic_strain(step)[0]
-        rows = (values.reshape(-1, _DEPTHS) for values in (strain, stress[:, 0], equivalent_stress(stress)))
+    def read(self, values: NodeValues) -> list[Cut]:
+        rows = (each.reshape(-1, _DEPTHS) for each in self._probes.read(values, np.eye(3)[:1])[:3])
         return [
-            Cut(layer.x, z, strain, normal, equivalent, *layer.forces(step))
+            Cut(layer.x, z, strain, normal, equivalent, *layer.forces(values.step))
             for layer, z, strain, normal, equivalent in zip(self._layers, self._z, *rows, strict=True)
         ]
 

@@ -4,23 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.materials.von_mises import equivalent_stress
 from fem.solid.model import SolidModel
-from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 from meshes.meshing.hexahedra import INSIDE_OUT
-from postprocess.read.probes import Smoothing, engineering_strain
+from postprocess.read.recovery import NodeValues, engineering_strain
 
 
 @dataclass(frozen=True, eq=False)
 class NodalFields:
-    """Stresses in MPa; `stress` has the components xx, yy, zz, xy, yz, xz."""
+    """Stresses in MPa; `stress` has the components xx, yy, zz, xy, yz, xz, in axes that stay where they are.
+
+    `normal_stress` and `strain` act along the fibre that lay along x, and turn with it as a gauge does.
+    """
 
     displacement: Floats
     stress: Floats
     normal_stress: Floats
     equivalent_stress: Floats
-    strain: Floats  # along x
+    strain: Floats
     plastic_strain: Floats
 
 
@@ -28,7 +29,6 @@ class WholeBeam:
     """The mesh mirrored in its symmetry planes: `points` (nodes, 3), `cells` (elements, 20) and `parts`."""
 
     def __init__(self, model: SolidModel) -> None:
-        self._model = model
         grid, origin = model.grid, model.plan.symmetry.origin
         source, signs = np.arange(len(grid.points)), np.ones_like(grid.points)
         self.cells, self.parts = grid.cells, model.parts
@@ -44,22 +44,19 @@ class WholeBeam:
         shear = signs * np.roll(signs, -1, axis=1) / np.sqrt(2)
         self._stress_signs = np.hstack([np.ones_like(signs), shear])
         self.points = origin + (grid.points[source] - origin) * signs
-        self._smoothing = Smoothing(model)
 
     def vectors(self, nodal: Floats) -> Floats:
         """A (nodes, 3) field of the model, on the whole beam."""
         return nodal.take(self._source, axis=0) * self._signs
 
-    def fields(self, step: Step) -> NodalFields:
-        model, source = self._model, self._source
-        stress, plastic = self._smoothing.stress_and_plastic_strain(step)
-        along = model.grid.displacement_gradient(step.displacement)[:, 0]
-        strain = self._smoothing.to_nodes @ engineering_strain(along, np.eye(3)[:1], model.large_deformation)
+    def fields(self, values: NodeValues) -> NodalFields:
+        """From a recovery that follows all nodes."""
+        source = self._source
         return NodalFields(
-            displacement=self.vectors(step.displacement),
-            stress=stress.take(source, axis=0) * self._stress_signs,
-            normal_stress=stress[source, 0],
-            equivalent_stress=equivalent_stress(stress)[source],
-            strain=strain[source],
-            plastic_strain=plastic[source],
+            displacement=self.vectors(values.step.displacement),
+            stress=values.stress_in_space.take(source, axis=0) * self._stress_signs,
+            normal_stress=values.stress[source, 0],
+            equivalent_stress=values.equivalent_stress[source],
+            strain=engineering_strain(values.gradient, np.eye(3)[0], values.large_deformation)[source],
+            plastic_strain=values.plastic_strain[source],
         )

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from fem.linalg.threads import Background
 from fem.solid.model import SolidModel
-from fem.solid.solver.step import Step
 from meshes.arrays import Floats
 from postprocess.read.fields import WholeBeam
+from postprocess.read.recovery import NodeValues
 from postprocess.store.folder import COLLECTION_FILE, FIELDS_FOLDER, mode_file, step_file
 from postprocess.store.vtu import write_pvd, write_vtu
 
@@ -20,11 +20,11 @@ class FieldWriter:
         self._written: list[tuple[float, str]] = []
         self._background = Background()
 
-    def add_step(self, number: int, step: Step) -> None:
+    def add_step(self, number: int, values: NodeValues) -> None:
         """The file may not be there, and an error may not come out, before the next step or `finish`."""
 
         def write() -> None:
-            write_vtu(self._folder / step_file(number), self._beam, vars(self._beam.fields(step)))
+            write_vtu(self._folder / step_file(number), self._beam, vars(self._beam.fields(values)))
             self._written.append((number, step_file(number)))
             write_pvd(self._folder / COLLECTION_FILE, self._written)
 

@@ -13,7 +13,7 @@ from postprocess.writing.files import replacing, write_text
 
 
 def write_vtu(path: Path, beam: WholeBeam, point_data: Mapping[str, Floats]) -> None:
-    """Write the undeformed mesh with nodal fields, such as `vars(beam.fields(step))`, in single precision."""
+    """Write the undeformed mesh with nodal fields, such as `vars(beam.fields(values))`, in 32 bits."""
     mesh = meshio.Mesh(
         beam.points.astype(np.float32),
         [("hexahedron20", beam.cells.astype(np.int32))],

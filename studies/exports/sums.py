@@ -8,6 +8,7 @@ import numpy as np
 from fem.solid.model import SolidModel
 from meshes.arrays import Floats, Ints
 from postprocess.read.gauge_placement import Gauge, place
+from postprocess.read.node_gradients import NodeGradients
 from postprocess.read.probes import Probes
 
 _PIECES_OF_A_BENT_GAUGE = 4
@@ -54,16 +55,17 @@ def gauge_sums(model: SolidModel, gauge: Gauge) -> list[list[Sum]]:
     placement = place(gauge, model.sections.shape_at(gauge.at[0]))
     probes = Probes.at(model, placement.points)
     frames = placement.frames * probes.mirror[:, None, :]
-    slopes = (frames[:, :1] @ probes.gradients)[:, 0]  # ∂N/∂s, (samples, 20)
-    nodes = probes.nodes
+    gradients = NodeGradients(model, np.unique(probes.nodes))
+    rows = gradients.nodes.searchsorted(probes.nodes)
     pieces, components = (_PIECES_OF_A_BENT_GAUGE, 3) if model.large_deformation else (1, 1)
 
     def mean(samples: Ints, component: int) -> Sum:
-        weights = np.zeros_like(model.grid.points)
-        np.add.at(weights, nodes[samples], slopes[samples, :, None] * frames[samples, None, component])
-        return Sum.of(model, weights / len(samples))
+        pairs = frames[samples, 0, :, None] * frames[samples, component, None]
+        factors = np.zeros((len(gradients.nodes), 3, 3))
+        np.add.at(factors, rows[samples], probes.weights[samples, :, None, None] * pairs[:, None])
+        return Sum.of(model, gradients.weights(factors) / len(samples))
 
     return [
         [mean(samples, component) for component in range(components)]
-        for samples in np.array_split(np.arange(len(nodes)), pieces)
+        for samples in np.array_split(np.arange(len(rows)), pieces)
     ]

@@ -26,9 +26,9 @@ from postprocess.read.beam_forces import SolidForces, places
 from postprocess.read.cuts import SolidCuts
 from postprocess.read.distortion import SectionShapes
 from postprocess.read.extremes import SolidExtremes
-from postprocess.read.gauge_placement import GaugeReading
 from postprocess.read.gauges import SolidGauges
 from postprocess.read.plastic_work import PlasticWork
+from postprocess.read.recovery import NodeValues, Recovery
 from postprocess.read.surface import SurfaceYield
 from postprocess.store.field_writer import FieldWriter
 from postprocess.store.record import BucklingLoad
@@ -116,23 +116,26 @@ class SolidRun:
             fields = FieldWriter(folder, self.model) if folder and wanted != "none" else None
         total, done = len(self._case.path.levels()), 0
         effort, search = _Effort(), self._key_load_search(writer, journal)
-        reported: Step | None = None
+        read = np.r_[self._gauges.nodes, self._cuts.nodes] if self._cuts else self._gauges.nodes
+        with journal.phase("gauges and cuts"):
+            recovery = Recovery(self.model, None if fields else read)
+        reported: NodeValues | None = None
         strength = np.zeros(self.model.grid.weights.shape)  # the highest so far
-        between: tuple[Step, list[GaugeReading]] | None = None
+        between: NodeValues | None = None
 
-        def report(step: Step, readings: list[GaugeReading]) -> None:
+        def report(values: NodeValues) -> None:
             nonlocal done, effort, reported
-            self._write(done + 1, step, readings, effort, writer)
-            done, effort, reported = done + 1, _Effort(), step
+            self._write(done + 1, values, effort, writer)
+            done, effort, reported = done + 1, _Effort(), values
             if fields and wanted == "all":
                 with journal.phase("writing fields"):
-                    fields.add_step(done, step)
+                    fields.add_step(done, values)
                     if self._on_step:
                         fields.finish()
             journal.progress("Solving", done, total)
             if self._on_step:
                 with journal.phase("on_step"):
-                    self._on_step(self._for_the_user(done, step))
+                    self._on_step(self._for_the_user(done, values.step))
 
         journal.progress("Solving", 0, total)
         try:
@@ -141,15 +144,15 @@ class SolidRun:
                     with journal.phase("gauges and cuts"):
                         effort.add(step)
                         strength = np.maximum(strength, step.flow_stress)
-                        readings = self._gauges.read(step)
-                        between = (step, readings) if step.number is None else None
+                        values = recovery.read(step)
+                        between = values if step.number is None else None
                         if step.number == 0:
-                            journal.at_rest("solid", step.deflection, readings)
+                            journal.at_rest("solid", step.deflection, self._gauges.readings(values))
                         elif step.number:
-                            report(step, readings)
+                            report(values)
         except Stopped as reason:
             if between:
-                report(*between)
+                report(between)
             journal.stopped("solid", reason)
         finally:
             if fields:
@@ -159,7 +162,7 @@ class SolidRun:
                     fields.finish()
         journal.located("solid", search)
         if reported:
-            self._check_laws(reported, strength, journal)
+            self._check_laws(reported.step, strength, journal)
         if self._case.tables.mesh.check and len(search.points) > 1:
             journal.progress("Checking the mesh", done, total)
             with journal.phase("mesh check"):
@@ -219,10 +222,9 @@ class SolidRun:
         else:
             journal.update(mesh_error=max(filter(None, errors)))
 
-    def _write(
-        self, number: int, step: Step, readings: list[GaugeReading], effort: _Effort, writer: TableWriter
-    ) -> None:
-        cuts = self._cuts.read(step) if self._cuts else []
+    def _write(self, number: int, values: NodeValues, effort: _Effort, writer: TableWriter) -> None:
+        step, readings = values.step, self._gauges.readings(values)
+        cuts = self._cuts.read(values) if self._cuts else []
         profiles = "".join(
             profile_text(number, "solid", cut.x, cut.z, cut.strain, cut.stress) for cut in cuts
         )

@@ -70,7 +70,7 @@ function compose() {
   if (shown?.beam !== beam) pinned = null;
   const surface = same ? shown.surface : cut ? new Surface(beam, cut) : beam.uncut;
   return {
-    beam, cut, about, factor, surface, sign: mode ? content.sense : step.sign,
+    beam, cut, about, factor, surface, values, sign: mode ? content.sense : step.sign,
     points: surface.extended(beam.deformed(values, factor * (mode?.size ?? 1)), 3),
     field: surface.extended(beam.field(values, read), 1),
     scale: mode?.scale ?? (byId("fixed").checked ? content : step).scales[index],
@@ -139,8 +139,10 @@ function showMarks() {
 function reading(spot) {
   const at = coordinates(spot, shown.beam, content.outline), { unit } = content.length;
   const place = at.map((mm, axis) => `${"xyz"[axis]} = ${figure(inLengthUnit(mm), 9)}`).join(", ");
-  const [how, digits] = spot.nodes.length === 1 ? ["at a node", 5] : ["between nodes", 3];
-  return { at, how, value: `${figure(blend(spot, shown.field), digits)} ${shown.about.unit}`, place: `${place} ${unit}` };
+  const [how, digits] = spot.nodes.length === 1 ? ["at a node", 5] : ["between nodes", 4];
+  const value = spot.nodes.length === 1 || currentMode() ? blend(spot, shown.field)
+    : probed(shown.beam, spot, at, shown.values, content.fields)[shown.about.name] / shown.about.size;
+  return { at, how, value: `${figure(value, digits)} ${shown.about.unit}`, place: `${place} ${unit}` };
 }
 
 // The tables to paste into the case. Each place that is clicked gets a name of its own.

@@ -21,7 +21,7 @@ from postprocess.writing.files import write_text
 
 LARGEST = 50_000_000  # bytes
 _FOR_TABLES = 4_000_000  # bytes, for curves, readings and scales at the limits of a case
-_SCRIPTS = ("beam.js", "surface.js", "drawing.js", "view.js", "controls.js")
+_SCRIPTS = ("beam.js", "surface.js", "probe.js", "drawing.js", "view.js", "controls.js")
 
 
 def write_explorer(assessment: Assessment, subtitle: Words) -> Path | None:

@@ -12,7 +12,7 @@ from fem.materials.laws import Bilinear, Ideal, Ludwik, Power, RambergOsgood, Tr
 from fem.materials.material import Material
 from fem.materials.two_stage import TwoStage
 from fem.materials.uniaxial import FibreState, uniaxial_return
-from fem.materials.von_mises import PlasticState, equivalent_stress, plane_stress_return, point_update
+from fem.materials.von_mises import PlasticState, equivalent_stress, point_update
 
 LAWS = [
     Ideal(240),
@@ -25,10 +25,10 @@ LAWS = [
 ]
 
 
-def history(steel, strains, update=point_update):
+def history(steel, strains):
     state = PlasticState.virgin(len(strains[0]), steel.flow)
     for strain in strains:
-        result = update(strain, state, steel)
+        result = point_update(strain, state, steel)
         yield state, result
         state = result.state
 
@@ -103,13 +103,6 @@ def test_the_old_state_is_left_alone():
     assert not (
         old.plastic_strain.any() or old.back_stress.any() or old.accumulated.any() or old.memory.any()
     )
-
-
-def test_plane_stress_in_equal_biaxial_tension_carries_the_yield_stress():
-    ((_, update),) = history(
-        Material(Ideal(240)), np.array([[[0.05, 0.05, 0, 0, 0, 0]]]), plane_stress_return
-    )
-    assert_allclose(update.stress[0], [240, 240, 0, 0, 0, 0], atol=1e-5)
 
 
 @pytest.mark.parametrize(("kinematic", "reverse_yield"), [(0, -300), (0.5, -240), (1, -180)])

@@ -16,6 +16,7 @@ from meshes.meshing.hexahedra import REFERENCE_NODES, HexMesh
 from postprocess.read.cuts import SolidCuts
 from postprocess.read.fields import WholeBeam
 from postprocess.read.gauges import Gauge, SolidGauges, check_gauge
+from postprocess.read.recovery import Recovery
 from postprocess.store.vtu import write_pvd, write_vtu
 from tests.solids import HEB100, IDEAL, beam_model, follow
 
@@ -103,11 +104,11 @@ def test_ideal_plasticity_levels_off_and_never_reports_more_than_fy():
     gauges, whole = SolidGauges(model, [Gauge("g", at, 6) for at in places]), WholeBeam(model)
     steps = follow(model, "travel", 20 * 4.15, steps=10)
     assert steps[-1].force == pytest.approx(steps[4].force, rel=0.002)
-    for step in steps:
-        reported = [reading.equivalent_stress for reading in gauges.read(step)]
+    for values in map(Recovery(model).read, steps):
+        reported = [reading.equivalent_stress for reading in gauges.readings(values)]
         reported += [
-            whole.fields(step).equivalent_stress.max(),
-            SolidCuts(model, [35]).read(step)[0].equivalent_stress.max(),
+            whole.fields(values).equivalent_stress.max(),
+            SolidCuts(model, [35]).read(values)[0].equivalent_stress.max(),
         ]
         assert max(reported) == pytest.approx(240, abs=1e-6)
 
@@ -130,7 +131,7 @@ def test_in_large_deformation_a_gauge_reads_stretch_and_no_rotation():
     )
     (step,) = follow(model, "travel", 1900)
     (reading,) = SolidGauges(model, [Gauge("g", (3000, 0, -50), 6)]).read(step)
-    (cut,) = SolidCuts(model, [3000]).read(step)
+    (cut,) = SolidCuts(model, [3000]).read(Recovery(model).read(step))
     slope = 1.5 * 1900 / 8000
     assert pytest.approx(-step.force * 1000 * np.cos(slope), rel=0.01) == cut.integrated.M
     stress = -cut.integrated.M / SECTION.Wel_y + step.force * np.sin(slope) / SECTION.area
@@ -139,8 +140,9 @@ def test_in_large_deformation_a_gauge_reads_stretch_and_no_rotation():
 
 def test_cuts_agree_with_statics_in_the_plastic_beam():
     model = beam_model()
-    step = follow(model, "travel", 15, steps=3)[-1]
-    *beside, under = SolidCuts(model, [-333, 60, 150, 12]).read(step)
+    *_, values = map(Recovery(model).read, follow(model, "travel", 15, steps=3))
+    step = values.step
+    *beside, under = SolidCuts(model, [-333, 60, 150, 12]).read(values)
     for cut in beside:
         statics = (0, -np.sign(cut.x) * step.force / 2, step.force / 2 * (700 - abs(cut.x)))
         for forces in (cut.integrated, cut.statics):
@@ -155,7 +157,7 @@ def test_cuts_agree_with_statics_in_the_plastic_beam():
 def test_the_vtu_reads_back_as_the_whole_beam(tmp_path):
     model = beam_model()
     (step,), whole = follow(model, "travel", 3), WholeBeam(model)
-    write_vtu(tmp_path / "a&b.vtu", whole, vars(whole.fields(step)))
+    write_vtu(tmp_path / "a&b.vtu", whole, vars(whole.fields(Recovery(model).read(step))))
     write_pvd(tmp_path / "all.pvd", [(1, "a&b.vtu")])
 
     read = meshio.read(tmp_path / "a&b.vtu")
@@ -171,7 +173,7 @@ def test_the_vtu_reads_back_as_the_whole_beam(tmp_path):
         assert np.linalg.norm(middle - (start + end) / 2) < 0.11 * np.linalg.norm(end - start)
 
     direct = beam_model(symmetry=False)
-    expected = WholeBeam(direct).fields(follow(direct, "travel", 3)[0])
+    expected = WholeBeam(direct).fields(Recovery(direct).read(follow(direct, "travel", 3)[0]))
     ours, theirs = (
         np.lexsort(np.round(points.astype(float) + 0.0123, 1).T)
         for points in (read.points, direct.grid.points)
