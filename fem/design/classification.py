@@ -174,7 +174,9 @@ def plates(shape: Shape) -> list[Plate]:
         return []
     left, right, top, bottom = shape.bounds
     if isinstance(shape, HollowRectangle):
-        t, corner = shape.t, min(max(1.5 * shape.t, shape.r), shape.b / 2, shape.h / 2)
+        # c = b − 3·t, as in EN 1993-1-5, 4.4 (2), but never less than the flat width: b − 2·t if sharp.
+        t = shape.t
+        corner = min(t + min(shape.inner_radius, t / 2), shape.b / 2, shape.h / 2)
         webs = [
             Plate("web", (y, top + corner), (y, bottom - corner), t) for y in (left + t / 2, right - t / 2)
         ]

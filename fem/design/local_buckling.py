@@ -16,7 +16,7 @@ from meshes.arrays import Floats
 from meshes.geometry.shapes import Channel, HollowRectangle, IShape, Shape
 
 REFERENCE_E = 210_000.0
-_STOCKY_WEB = 72  # hw/tw over ε; 5.1 (2) with η = 1
+_STOCKY_WEB = 72  # hw/tw over ε/η; 5.1 (2)
 
 
 def _epsilon(fy: float, E: float) -> float:
@@ -24,11 +24,12 @@ def _epsilon(fy: float, E: float) -> float:
 
 
 def shear_buckling_resistance(
-    shape: Shape, fy: float, E: float = REFERENCE_E, panel: float = math.inf
+    shape: Shape, fy: float, E: float = REFERENCE_E, panel: float = math.inf, eta: float = 1.0
 ) -> float:
     """Vb = χw·hw·tw·fy/√3 of the webs alone, with non-rigid end posts (5.2, 5.3); inf if they are stocky.
 
     The standard presumes stiffeners at the supports. `panel` is the distance between further ones.
+    `eta` is the largest χw, which a web reaches by hardening.
     """
     base = unturned(shape)[0]
     if isinstance(base, IShape | Channel) and not on_its_side(shape):
@@ -37,11 +38,11 @@ def shear_buckling_resistance(
         webs, hw, t = 2, shape.h - 2 * shape.t, shape.t
     else:
         return math.inf
-    if math.isinf(fy) or hw / t <= _STOCKY_WEB * _epsilon(fy, E):
+    if math.isinf(fy) or hw / t <= _STOCKY_WEB * _epsilon(fy, E) / eta:
         return math.inf
     k = 5.34 + 4 * (hw / panel) ** 2 if panel >= hw else 4 + 5.34 * (hw / panel) ** 2
     chi = 0.83 * 37.4 * _epsilon(fy, E) * math.sqrt(k) * t / hw
-    return chi * webs * hw * t * fy / math.sqrt(3) if chi < 1 else math.inf
+    return chi * webs * hw * t * fy / math.sqrt(3) if chi < eta else math.inf
 
 
 def class_resistances(

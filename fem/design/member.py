@@ -311,12 +311,12 @@ class LoadedMember:
         shares = [b * t**3 for b, t in (upper, base.bottom_flange if isinstance(base, IShape) else upper)]
         GJ = material.G * torsion_constants(self.limits.shape).It * shares[not top] / sum(shares)
         k = material.E * base.tw**3 / (3 * (1 - material.nu**2)) / ((base.h + base.web_height) / 2)
-        sides = (max(abs(end - x) - length / 2, 0.0) for end in self._ends)
+        sides = (max(abs(end - x) - length / 2, 0.0) for end in self.ends)
         return k * length + math.sqrt(GJ * k) * sum(math.tanh(a * math.sqrt(k / GJ)) for a in sides)
 
     @cached_property
-    def _ends(self) -> tuple[float, float]:
-        """Of the solid."""
+    def ends(self) -> tuple[float, float]:
+        """Of the steel, with the stubs beyond the supports."""
         problem = self.problem
         stubs = [s.x + side * problem.stub for s in problem.supports if not s.grips for side in (-1, 1)]
         return min([*problem.ends, *stubs]), max([*problem.ends, *stubs])
@@ -326,7 +326,7 @@ class LoadedMember:
         """An idle or short overhang resists warping a little. Handbooks leave it out; the solid has it."""
         problem, (top, bottom) = self.problem, self.limits.shape.bounds[2:]
         if self.as_modelled:
-            return self._ends
+            return self.ends
         held = [*(support.x for support in problem.supports), *problem.lateral_restraints]
         short = min(bottom - top, (max(held) - min(held)) / 4)
         first, last = problem.kinks[[0, -1]].tolist()

@@ -61,7 +61,9 @@ def buckling_curves(shape: Shape, fy: float, forming: Forming | None = None) -> 
         return Curves("a0", "a0") if s460 else Curves("a", "a")
     if isinstance(shape, HollowRectangle | Tube | Channel | Tee | Circle) or is_solid(shape):
         return Curves("c", "c")
-    return Curves("b", "b") if isinstance(shape, Angle) else Curves("d", "d")
+    if isinstance(shape, Angle) and forming != "welded":  # a cold-formed one by EN 1993-1-3, Table 6.3
+        return Curves("b", "b") if forming == "rolled" else Curves("c", "c")
+    return Curves("d", "d")
 
 
 def slenderness(resistance: float, critical: float) -> float:

@@ -16,9 +16,10 @@ from fem.section.axes import on_its_side, unturned
 from fem.section.capacity import plastic_moment
 from fem.section.fibre_section import fibre_section
 from fem.section.properties import axis_properties, section_properties
-from fem.section.shear import flange_area, is_solid, shear_distribution
+from fem.section.shear import flange_area, is_solid, plastic_shear_area, shear_distribution
 from meshes.arrays import Floats
 from meshes.geometry.base_shape import SMALLEST
+from meshes.geometry.forming import Forming
 from meshes.geometry.shapes import (
     Channel,
     Circle,
@@ -104,9 +105,10 @@ def elastic_resistance(shape: Shape, fyd: float, actions: DesignForces) -> Elast
 
 @dataclass(frozen=True)
 class _Section:
-    """A section of unit strength, but for the share 1 − `rho` that shear leaves to its shear area."""
+    """A section of unit strength, but for the share 1 − `rho` that shear leaves to its shear area `Av`."""
 
     shape: Shape
+    Av: float
     rho: float = 0.0
 
     @cached_property
@@ -129,7 +131,7 @@ class _Section:
     def area(self) -> float:
         """Npl/fy."""
         if isinstance(self.shape, HollowRectangle):
-            return self.shape.area - self.rho * section_properties(self.shape).Av
+            return self.shape.area - self.rho * self.Av
         shape, strength, layers = self._model
         if layers is None:
             return strength * shape.area
@@ -139,7 +141,7 @@ class _Section:
     def modulus(self, angle: float, n: float = 0.0) -> float:
         """M/fy of the stress block under N = n·Npl, with no moment about the other axis."""
         if isinstance(self.shape, HollowRectangle):
-            box, Av = self.shape, section_properties(self.shape).Av
+            box, Av = self.shape, self.Av
             whole = axis_properties(box, angle).Wpl
             webs = Av * (box.b - box.t) / 2 if angle % 180 else Av**2 / (8 * box.t)
             return whole - self.rho * min(webs, whole)
@@ -163,16 +165,16 @@ def sheared_throughout(shape: Shape) -> bool:
 
 @lru_cache(maxsize=64)
 def plastic_resistance(
-    shape: Shape, fyd: float, actions: DesignForces, Vb: float = math.inf
+    shape: Shape, fyd: float, actions: DesignForces, Vb: float = math.inf, forming: Forming | None = None
 ) -> PlasticResistance:
     """6.2.8 for shear, then 6.2.9.1 for axial force on the section that shear leaves (6.2.10).
 
     The shear buckling resistance `Vb` takes the place of Vpl if it is less, as in EN 1993-1-5, 7.1.
     """
-    properties = section_properties(shape)
-    V = min(properties.Av * fyd / math.sqrt(3), Vb)
+    properties, Av = section_properties(shape), plastic_shear_area(shape, "y", forming)
+    V = min(Av * fyd / math.sqrt(3), Vb)
     rho = min(max(2 * abs(actions.V) / V - 1, 0.0), 1.0) ** 2
-    whole, left = _Section(shape), _Section(shape, rho)
+    whole, left = _Section(shape, Av), _Section(shape, Av, rho)
     n = actions.N / (left.area * fyd)
     y_angle, z_angle = (180.0 if actions.My < 0 else 0.0), (270.0 if actions.Mz < 0 else 90.0)
     a, *keeps = _closed_form(left, min(abs(n), 1.0)) or (None, None, None)

@@ -24,6 +24,8 @@ from fem.design.resistance import (
 from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import Problem
 from fem.section.properties import section_properties
+from fem.section.shear import plastic_shear_area
+from meshes.geometry.forming import Forming
 from meshes.geometry.shapes import Shape
 
 Method = Literal["elastic-elastic", "elastic-plastic", "plastic-plastic"]
@@ -38,18 +40,27 @@ _STRONGEST = 700.0  # EN 1993-1-12
 
 @dataclass(frozen=True)
 class Code:
-    """A standard's partial factor, whether it caps Mpl at 1.25·Mel, and whether its plastic interaction and
-    shear buckling are those of `fem.design.resistance`."""
+    """A standard's partial factors for yielding and for buckling, whether it caps Mpl at 1.25·Mel, and
+    whether its plastic interaction and shear buckling are those of `fem.design.resistance`."""
 
     name: str
+    edition: str
     gamma_M: float
+    gamma_M1: float
     caps_shape_factor: bool
     has_interaction: bool
 
 
 CODES = (
-    Code("EN 1993-1-1", 1.0, caps_shape_factor=False, has_interaction=True),
-    Code("DIN 18800", 1.1, caps_shape_factor=True, has_interaction=False),
+    Code(
+        "EN 1993-1-1",
+        "EN 1993-1-1:2005 with AC:2009",
+        1.0,
+        1.0,
+        caps_shape_factor=False,
+        has_interaction=True,
+    ),
+    Code("DIN 18800", "DIN 18800-1:2008", 1.1, 1.1, caps_shape_factor=True, has_interaction=False),
 )
 
 
@@ -82,7 +93,7 @@ class Check:
     `M_Rd_permitted` says whether the class still
     allows the method once My has grown to `M_Rd`, which compresses plates that a tension or Mz does not.
     `F_Rd` is NaN if the beam's own axial forces would by then have brought such a class.
-    `member_buckles` says that the beam fails its buckling check under the same loads.
+    `member_buckles` and `web_cripples` say that the beam fails those checks under the same loads.
     """
 
     method: Method
@@ -97,6 +108,7 @@ class Check:
     moment_per_force: float | None = None
     M_Rd_permitted: bool = True
     member_buckles: bool = False
+    web_cripples: bool = False
 
     @property
     def permitted(self) -> bool | None:
@@ -112,6 +124,8 @@ class Check:
             return "fails"
         if self.member_buckles:
             return "fails by buckling"
+        if self.web_cripples:
+            return "fails by web crippling"
         if self.permitted is None:
             return "class not checked"
         return "permitted" if self.actions == DesignForces() else "passes"
@@ -126,10 +140,15 @@ class Design:
     code: Code
     system: System = "other"
     section_class: int | None = None
+    forming: Forming | None = None
 
     @property
     def fyd(self) -> float:
         return self.fy / self.code.gamma_M
+
+    @property
+    def Av(self) -> float:
+        return plastic_shear_area(self.shape, "y", self.forming)
 
     @property
     def capped(self) -> bool:
@@ -138,8 +157,13 @@ class Design:
 
     @property
     def Vb_Rd(self) -> float:
-        """The shear buckling resistance; inf for a stocky web."""
-        return shear_buckling_resistance(self.shape, self.fy) / self.code.gamma_M
+        """The shear buckling resistance; inf for a web that yields first.
+
+        Here the recommended η = 1.2 is the safer choice, as it has stockier webs checked than η = 1 does.
+        """
+        Vb = shear_buckling_resistance(self.shape, self.fy, eta=1.2 if self.fy <= 460 else 1.0)
+        Vb /= self.code.gamma_M1
+        return Vb if Vb < self.Av * self.fyd / math.sqrt(3) else math.inf
 
     def covers(self, method: Method, actions: DesignForces) -> bool:
         """Whether the rules that these actions need are this code's own."""
@@ -194,11 +218,11 @@ class Design:
             elastic = elastic_resistance(self.shape, self.fyd, actions)
             moment, utilisation = elastic.My, elastic.equivalent_stress / self.fyd
             if abs(actions.V) > self.Vb_Rd / 2:  # a buckling web may leave less than first yield does
-                moment = min(moment, plastic_resistance(self.shape, self.fyd, actions, self.Vb_Rd).My_N)
+                moment = min(moment, self._plastic(actions).My_N)
                 utilisation = max(utilisation, _ratio(actions.My, moment))
             utilisation = max(utilisation, abs(actions.V) / self.Vb_Rd)
             return Check(method, actions, elastic, 1.0, moment, math.nan, utilisation)
-        plastic = plastic_resistance(self.shape, self.fyd, actions, self.Vb_Rd)
+        plastic = self._plastic(actions)
         cap_y, cap_z = self._cap(plastic.My, My=1.0), self._cap(plastic.Mz, Mz=1.0)
         My_Rd, Mz_Rd = cap_y * plastic.My_N, cap_z * plastic.Mz_N
         ratios = [_ratio(actions.My, My_Rd), _ratio(actions.Mz, Mz_Rd)]
@@ -208,6 +232,9 @@ class Design:
             bending = max(bending, sum(r**power for r, power in zip(ratios, plastic.exponents, strict=True)))
         utilisation = max(bending, plastic.n, abs(actions.V) / plastic.V)
         return Check(method, actions, plastic, cap_y, My_Rd, Mz_Rd, utilisation)
+
+    def _plastic(self, actions: DesignForces) -> PlasticResistance:
+        return plastic_resistance(self.shape, self.fyd, actions, self.Vb_Rd, self.forming)
 
     def _cap(self, plastic_moment: float, My: float = 0.0, Mz: float = 0.0) -> float:
         if not self.capped:

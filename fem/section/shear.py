@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from fem.section.axes import Axis, axis_angle, unturned
 from meshes.arrays import Floats
+from meshes.geometry.forming import Forming
 from meshes.geometry.region import turn
 from meshes.geometry.shapes import Angle, Channel, HollowRectangle, IShape, Shape, Tee, Tube
 
@@ -81,28 +83,34 @@ def flange_area(shape: IShape | Channel) -> float:
     )
 
 
-def plastic_shear_area(shape: Shape, axis: Axis = "y") -> float:
+@lru_cache(maxsize=64)
+def plastic_shear_area(shape: Shape, axis: Axis = "y", forming: Forming | None = None) -> float:
     """Av in Vpl = Av·fy/√3, after EN 1993-1-1, 6.2.6 (3) with η = 1.
 
+    Only a rolled open section may count its fillets and part of its flanges, and only a box that is not
+    welded its corners. Without a radius a section counts as welded, whatever its `forming`.
     A section that the standard does not list gets the area at which its peak elastic stress reaches
     yield, which is on the safe side; a solid convex one gets its whole area.
     """
     shape, angle = unturned(shape, axis)
     area = shape.area
     upright, flat = angle % 180 == 0, angle % 180 == 90
+    rolled = forming in (None, "rolled")
     if isinstance(shape, IShape | Channel) and flat:
         return area - shape.web_height * shape.tw
     if isinstance(shape, IShape | Channel) and upright:
-        if not shape.r:
+        if not (rolled and shape.r):
             return shape.web_height * shape.tw
         fillets = 2 if isinstance(shape, IShape) else 1
         return area - flange_area(shape) + (shape.tw + fillets * shape.r) * (shape.h - shape.web_height) / 2
     if isinstance(shape, Tee) and upright:
-        if not shape.r:
+        if not (rolled and shape.r):
             return _web_area(shape, angle)
         return area - shape.b * shape.tf + (shape.tw + 2 * shape.r) * shape.tf / 2
     if isinstance(shape, HollowRectangle) and (upright or flat):
-        return area * (shape.h if upright else shape.b) / (shape.b + shape.h)
+        depth = shape.h if upright else shape.b
+        share = area * depth / (shape.b + shape.h)
+        return share if shape.r and forming != "welded" else min(share, 2 * shape.t * (depth - 2 * shape.t))
     if isinstance(shape, Tube) or is_solid(shape):
         return _web_area(shape, angle)
     return 1 / shear_distribution(shape, angle).peak

@@ -8,18 +8,21 @@ import numpy as np
 
 from fem.design.member import MemberCheck
 from fem.design.section_checks import Check, Design
+from fem.design.web_check import WebCheck
 from fem.materials.material import Material
 from fem.messages.finding import Finding, Remarked
-from fem.messages.phrase import Phrase, Quantity, Words
+from fem.messages.phrase import Phrase, Quantity, Words, kN, kNm, listed
 from fem.messages.units import System, Units
+from fem.problem import Problem
 from fem.section.capacity import Interaction, at_edge_strain, elastic_moment, interaction, plastic_moment
 from fem.section.fibre_section import FibreSection, Overloaded, SectionResponse
 from fem.section.moment_curvature import MomentCurvature, moment_curvature, neutral_axis
 from fem.section.properties import AxisProperties, SectionProperties, axis_properties, section_properties
 from fem.section.secant import SecantStep
-from fem.section.shear import ShearDistribution, shear_distribution
+from fem.section.shear import ShearDistribution, plastic_shear_area, shear_distribution
 from fem.section.torsion import TorsionConstants, torsion_constants
 from meshes.arrays import Floats
+from meshes.geometry.forming import Forming
 from meshes.geometry.region import turn
 from meshes.geometry.shapes import Shape
 
@@ -33,6 +36,34 @@ class DesignChecks:
 
     design: Design
     checks: tuple[Check, ...]
+
+
+@dataclass(frozen=True)
+class CheckedBeam:
+    """A beam under its constant loads and a growing design load of size `force`, which may be 0.
+
+    `web` is None where no force bears on a bare web, or the standard has no rule for the section.
+    """
+
+    problem: Problem
+    force: float
+    member: MemberCheck
+    web: WebCheck | None
+
+    @property
+    def fails(self) -> tuple[bool, bool]:
+        """By buckling of the member, and by crippling of the web."""
+        return self.member.verdict == "fails", self.web is not None and self.web.verdict == "fails"
+
+
+def class_under(check: Check) -> Words:
+    """The class in words. Beside an axial force it depends on the moments, so it then names the forces."""
+    actions, text = check.actions, f"section is of class {check.classification.number}"
+    if not actions.N:
+        return f"The {text}"
+    forces = ["N = " + kN(actions.N)]
+    forces += [f"{name} = " + kNm(M) for name, M in (("My", actions.My), ("Mz", actions.Mz)) if M]
+    return "Under " + listed(forces) + f", the {text}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +87,7 @@ class SectionAnalysis(Remarked):
     """The result of `analyse_section`, in N, mm and MPa. Moments are those left beside `axial_force`.
 
     `moment` is the one applied, if any; `secant` holds its iterations on the fibres of `secant_section`.
-    `member` is the buckling check of the case's beam.
+    `member` is the buckling check of the case's `beam`. `not_checked` names what a verdict leaves open.
     """
 
     title: str
@@ -75,6 +106,9 @@ class SectionAnalysis(Remarked):
     remarks: tuple[Finding, ...] = ()
     member: MemberCheck | None = None
     system: System = "SI"
+    beam: CheckedBeam | None = None
+    not_checked: tuple[str, ...] = ()
+    forming: Forming | None = None
 
     @property
     def units(self) -> Units:
@@ -86,7 +120,8 @@ class SectionAnalysis(Remarked):
 
     @property
     def properties(self) -> SectionProperties:
-        return section_properties(self.shape)
+        """With the Av of the section's forming."""
+        return replace(section_properties(self.shape), Av=plastic_shear_area(self.shape, "y", self.forming))
 
     @property
     def torsion(self) -> TorsionConstants:

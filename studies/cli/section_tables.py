@@ -12,7 +12,7 @@ from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Amount, Block, Paragraph, Row, Table, tabulate, with_unit
 from postprocess.present.parts import section_name
 from postprocess.present.section.output import member_figures
-from postprocess.present.section.tables import exact, properties, secant_tables
+from postprocess.present.section.tables import exact, not_checked, properties, secant_tables, web_table
 
 _SHOWN_ITERATIONS = 30
 
@@ -36,6 +36,11 @@ def analysis_blocks(analysis: SectionAnalysis) -> Iterator[Block]:
     )
     if analysis.member:
         yield from _member(analysis.member)
+    if analysis.beam and (web := analysis.beam.web):
+        verdict = f": {web.verdict}" if web.loaded else ""
+        yield Paragraph(f"Web crippling, EN 1993-1-5, γM1 {web.gamma_M1:g}{verdict}")
+        yield from web_table(web)
+    yield from not_checked(analysis)
     moments = [(law.law, law.moment) for law in analysis.laws]
     if analysis.M_solid is not None:
         moments.insert(1, (f"{analysis.laws[0].law}, solid slice", analysis.M_solid))

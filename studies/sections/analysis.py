@@ -68,7 +68,7 @@ def analyse_section(
         initial_stress=residual_field(loaded.shape, peak, welded) if peak else None,
     )
     section.check_axial_force(N or 0.0)
-    designs, member, remarks = design_checks(loaded, problem, N, My, Mz)
+    design = design_checks(loaded, problem, N, My, Mz)
     analysis = SectionResult(
         loaded.title,
         loaded.tables.section.name,
@@ -78,10 +78,13 @@ def analyse_section(
         moment=moment,
         residual_stress=peak,
         other_steels=_other_steels(loaded),
-        designs=designs,
-        member=member,
+        designs=design.designs,
+        member=design.beam.member if design.beam else None,
         unload=unload,
         system=loaded.tables.output.units,
+        beam=design.beam,
+        not_checked=design.not_checked,
+        forming=loaded.forming,
     )
     if secant is not None or stations is not None:
         analysis = _with_secant(analysis, _SECANT_ITERATIONS if secant is None else secant, stations)
@@ -93,7 +96,7 @@ def analyse_section(
     warnings = (*loaded.remarked("warning"), *_past_fu(analysis, loaded.unheeded_fu), *_warnings(analysis))
     # Set in place, because a copy would forget what finding the warnings has computed.
     object.__setattr__(
-        analysis, "remarks", (*warnings, *remarks, *loaded.remarked("note"), *map(note, notes))
+        analysis, "remarks", (*warnings, *design.remarks, *loaded.remarked("note"), *map(note, notes))
     )
     return analysis
 

@@ -1,78 +1,83 @@
 """The design checks that a case asks for."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from fem.beam.hand import resistance
 from fem.beam.statics import Statics
 from fem.design.local_buckling import effective_modulus
-from fem.design.member import BucklingRules, LoadedMember, MemberCheck
+from fem.design.member import BucklingRules, LoadedMember
 from fem.design.resistance import DesignForces
-from fem.design.section_checks import CLASS_NEEDED, CODES, Check, Design, Method, outside_the_codes, system_of
-from fem.messages.finding import Finding, warning
-from fem.messages.phrase import Phrase, Quantity, Words
-from fem.problem import Problem
+from fem.design.scope import not_checked
+from fem.design.section_checks import (
+    CLASS_NEEDED,
+    CODES,
+    Check,
+    Code,
+    Design,
+    Method,
+    outside_the_codes,
+    system_of,
+)
+from fem.design.web_check import check_web
+from fem.messages.finding import Finding, note, warning
+from fem.messages.phrase import Phrase, Quantity, given, kN
+from fem.problem import LineLoad, Problem
 from meshes.errors import InputError
-from meshes.geometry.forming import Forming
-from postprocess.assess.section import DesignChecks
+from postprocess.assess.section import CheckedBeam, DesignChecks, class_under
 from studies.case.case import SectionCase
-from studies.case.tables.design import BUCKLING_KEYS, DesignTable
+from studies.case.tables.design import DesignTable
 from studies.case.tables.units import WithUnit
+
+
+@dataclass(frozen=True)
+class DesignOutcome:
+    """The checks under each code, those of the beam under the first code, and what none of them covers."""
+
+    remarks: tuple[Finding, ...] = ()
+    designs: tuple[DesignChecks, ...] = ()
+    beam: CheckedBeam | None = None
+    not_checked: tuple[str, ...] = ()
 
 
 def design_checks(
     case: SectionCase, problem: Problem | None, N: float | None, My: float | None, Mz: float | None
-) -> tuple[tuple[DesignChecks, ...], MemberCheck | None, list[Finding]]:
-    """The checks under each code, that of the member, and their warnings.
-
-    N, My and Mz take the place of those in [design].
-    """
+) -> DesignOutcome:
+    """N, My and Mz take the place of those in [design]."""
     table = case.tables.design or DesignTable.model_validate({})
     fy = case.material.fy
     if (hybrid := is_hybrid(case)) or math.isinf(fy):
         lack = "one steel throughout" if hybrid else "a yield strength fy"
-        return (
-            (),
-            None,
-            [warning("no-design-checks", f"There are no design checks: they need {lack}.")]
-            if case.tables.design
-            else [],
-        )
+        refusal = warning("no-design-checks", f"There are no design checks: they need {lack}.")
+        return DesignOutcome((refusal,) if case.tables.design else ())
     if reason := outside_the_codes(case.material.E, fy):
-        return (
-            (),
-            None,
-            [
-                warning(
-                    "no-design-checks",
-                    Phrase("There is no class and no code resistance: {reason}.", reason=reason),
-                )
-            ],
-        )
+        text = Phrase("There is no class and no code resistance: {reason}.", reason=reason)
+        return DesignOutcome((warning("no-design-checks", text),))
     if table.force and (My, table.My, table.V) != (None, None, None):
         raise InputError("[design] force sets My and V from the beam; give either force, or My and V")
     if table.force and problem is None:
         raise InputError("[design] force needs a [beam] to act on; add one with its span, or give My and V")
-    given = table
+    written = table
     table = table.model_copy(update={k: v for k, v in (("N", N), ("My", My), ("Mz", Mz)) if v is not None})
     actions = DesignForces(table.N, table.My or 0.0, table.Mz, table.V or 0.0)
 
-    force, beam, member, warnings = table.force or 0.0, None, None, []
+    force, statics, loaded, warnings = table.force or 0.0, None, None, []
     if problem is not None:
         sense, others = math.copysign(1, problem.reference_force), DesignForces(N=actions.N, Mz=actions.Mz)
         loaded = LoadedMember(resistance(case.shape, case.material), problem, sense, others=others)
         if table.My is None and table.V is None:
-            beam, force = loaded.statics, force or abs(problem.reference_force) * case.tables.listed
+            statics, force = loaded.statics, force or abs(problem.reference_force) * case.tables.listed
         elif table.My:
             force = loaded.force_at_moment(table.My)
-        member, warnings = loaded.check(force, _rules(table, case.forming)), _fork_warnings(loaded)
-    buckles = member is not None and member.verdict == "fails"
+        warnings += _fork_warnings(loaded)
 
-    results = []
-    for code in (code for code in CODES if table.code in (None, code.name)):
-        code = replace(code, gamma_M=table.gamma_M or code.gamma_M)
-        design = Design(case.shape, fy, code, table.system or system_of(problem), table.section_class)
-        checks = [_check(design, method, actions, beam, force) for method in CLASS_NEEDED]
+    results, first = [], None
+    for code in _codes(table):
+        system = table.system or system_of(problem)
+        design = Design(case.shape, fy, code, system, table.section_class, case.forming)
+        checks = [_check(design, method, actions, statics, force) for method in CLASS_NEEDED]
+        beam = _check_beam(loaded, force, design, table) if loaded else None
+        first = first or beam
         if table.code and None in checks:
             warnings.append(
                 warning(
@@ -83,10 +88,18 @@ def design_checks(
                 )
             )
         if any(checks):
-            kept = (replace(check, member_buckles=buckles) for check in checks if check)
+            buckles, cripples = beam.fails if beam else (False, False)
+            kept = (replace(c, member_buckles=buckles, web_cripples=cripples) for c in checks if c)
             results.append(DesignChecks(design, tuple(kept)))
-    warnings += _member_warnings(member, results, table)
-    return tuple(results), member, warnings + (_warnings(results, given) if results else [])
+            if beam and first and beam.fails != first.fails:
+                reason = f"The beam fails under {code.name}, whose γM1 is {code.gamma_M1:g}."
+                warnings.append(warning("partial-factor", reason))
+    warnings += _beam_remarks(first, results, table) if first else _idle_keys(table, design)
+    if not results:
+        return DesignOutcome(tuple(warnings), beam=first)
+    member, web = (first.member, first.web) if first else (None, None)
+    left_out = not_checked(results[0].design, problem, member, web)
+    return DesignOutcome((*warnings, *_warnings(results, written)), tuple(results), first, left_out)
 
 
 def is_hybrid(case: SectionCase) -> bool:
@@ -94,14 +107,24 @@ def is_hybrid(case: SectionCase) -> bool:
     return case.grading is not None and case.grading.bounding(case.material) != [case.material]
 
 
-def _rules(table: DesignTable, forming: Forming) -> BucklingRules:
-    code = next(code for code in CODES if table.code in (None, code.name))
-    return BucklingRules(
-        table.buckling_method or BucklingRules.method,
-        table.gamma_M1 or table.gamma_M or code.gamma_M,
-        forming,
-        table.section_class,
-    )
+def _codes(table: DesignTable) -> list[Code]:
+    """With the partial factors of the case."""
+    return [
+        replace(
+            code,
+            gamma_M=table.gamma_M or code.gamma_M,
+            gamma_M1=table.gamma_M1 or table.gamma_M or code.gamma_M1,
+        )
+        for code in CODES
+        if table.code in (None, code.name)
+    ]
+
+
+def _check_beam(loaded: LoadedMember, force: float, design: Design, table: DesignTable) -> CheckedBeam:
+    method = table.buckling_method or BucklingRules.method
+    rules = BucklingRules(method, design.code.gamma_M1, design.forming, design.section_class)
+    member = loaded.check(force, rules)
+    return CheckedBeam(loaded.problem, force, member, check_web(loaded, force, design, member.section_class))
 
 
 def _check(
@@ -136,16 +159,17 @@ def _fork_warnings(member: LoadedMember) -> list[Finding]:
     ]
 
 
-def _member_warnings(
-    member: MemberCheck | None, results: list[DesignChecks], table: DesignTable
-) -> list[Finding]:
-    if member is None:
-        idle = [key for key in BUCKLING_KEYS if getattr(table, key) is not None]
-        return [
-            warning("idle-key", f"design.{key} has no effect: the buckling check needs a beam.")
-            for key in idle
-        ]
-    warnings = []
+def _idle_keys(table: DesignTable, design: Design) -> list[Finding]:
+    """Of a case without a beam."""
+    idle = ["buckling_method"] if table.buckling_method else []
+    if table.gamma_M1 and math.isinf(design.Vb_Rd):
+        idle.append("gamma_M1")
+    text = "design.{} has no effect: the buckling check needs a beam."
+    return [warning("idle-key", text.format(key)) for key in idle]
+
+
+def _beam_remarks(beam: CheckedBeam, results: list[DesignChecks], table: DesignTable) -> list[Finding]:
+    member, web, warnings = beam.member, beam.web, []
     permitted = (check for each in results for check in each.checks if check.permitted is not False)
     carried = [check.F_Rd for check in permitted if check.F_Rd and math.isfinite(check.F_Rd)]
     if (
@@ -164,9 +188,21 @@ def _member_warnings(
                 ),
             )
         )
+    if web and web.verdict != "passes" and (web.verdict == "fails" or web.F_Rd < max(carried, default=0.0)):
+        text = Phrase(
+            "The web cripples at x = {x} once the growing load reaches {F_Rd}. It needs a stiffener there "
+            "(beam.stiffeners), or a longer bearing.",
+            x=given(web.worst.x),
+            F_Rd=kN(web.F_Rd),
+        )
+        warnings.append(warning("web-crippling", text))
     if table.buckling_method == "6.3.2.3" and member.column.curves.rolled is None:
         warnings.append(
             warning("idle-key", "6.3.2.3 is for I sections bent about their strong axis, so 6.3.2.2 is used.")
+        )
+    if any(isinstance(load, LineLoad) and load.height == "centroid" for load in beam.problem.loads):
+        warnings.append(
+            note("Self-weight is unfactored. For its design value, add the rest as a constant line load.")
         )
     return warnings
 
@@ -175,10 +211,9 @@ def _warnings(results: list[DesignChecks], table: DesignTable) -> list[Finding]:
     checks = [check for result in results for check in result.checks]
     design, actions = results[0].design, checks[0].actions
     classes, warnings = {check.classification.number for check in checks}, []
+    worst = max(checks, key=lambda check: check.classification.number or 0)
     if 4 in classes:
-        text: Words = (
-            "The section is of class 4: a plate buckles before first yield, so there is no code resistance."
-        )
+        text = class_under(worst) + ": a plate buckles before first yield, so there is no code resistance."
         moment = design.fy * effective_modulus(design.shape, design.fy, sagging=actions.My >= 0)
         if math.isfinite(moment) and not (actions.N or actions.Mz):
             text += Phrase(
@@ -187,11 +222,8 @@ def _warnings(results: list[DesignChecks], table: DesignTable) -> list[Finding]:
             )
         warnings.append(warning("class", text))
     elif 3 in classes:
-        warnings.append(
-            warning(
-                "class", "The section is of class 3: a plate buckles before the plastic moment is reached."
-            )
-        )
+        text = class_under(worst) + ": a plate buckles before the plastic moment is reached."
+        warnings.append(warning("class", text))
     if None in classes and table.model_fields_set:
         warnings.append(
             warning(
@@ -203,9 +235,9 @@ def _warnings(results: list[DesignChecks], table: DesignTable) -> list[Finding]:
             warning(
                 "shear-buckling",
                 Phrase(
-                    "The web buckles in shear before it yields (hw/tw > 72·ε). With stiffeners at the "
+                    "The web buckles in shear before it yields. With stiffeners at the "
                     "supports only, EN 1993-1-5 gives it {Vb_Rd}, unfactored.",
-                    Vb_Rd=Quantity(design.Vb_Rd * design.code.gamma_M, "kN", ".4g"),
+                    Vb_Rd=Quantity(design.Vb_Rd * design.code.gamma_M1, "kN", ".4g"),
                 ),
             )
         )

@@ -250,5 +250,5 @@ def screened(run: Figures) -> Iterator[Finding]:
     if parts:
         text += " It " + listed(parts) + "."
     if screening.section_class:
-        text += f" The section is of class {screening.section_class}."
+        text += f" Under the forces at its plastic load, the section is of class {screening.section_class}."
     yield Finding("screening", headline, text)

@@ -61,9 +61,10 @@ def input_entries(run: Figures) -> Iterator[Entry]:
         ),
     )
     yield "Steel", _steel(inputs)
-    yield "Beam", _beam(inputs.problem)
-    yield "Supports", joined("; ", map(_support, inputs.problem.supports))
-    yield "Loads", _loads(inputs)
+    *frame, (name, loads) = beam_entries(inputs.problem, inputs.beam is None, "solid" in inputs.models)
+    if inputs.beam is None:
+        loads += ". At a load factor of 1 the force is " + kN(inputs.problem.reference_force)
+    yield from (*frame, (name, loads))
     yield path_entry(inputs)
     if flaws := list(inputs.options.imperfection.described(given)):
         yield "Imperfections", joined("; ", flaws)
@@ -140,25 +141,25 @@ def _support(support: Support) -> Words:
     return text + " with " + listed(extras) if extras else text
 
 
-def _loads(inputs: Inputs) -> Words:
-    problem = inputs.problem
-    text = joined("; ", (_load(*pair, inputs) for pair in zip(problem.loads, problem.actions, strict=True)))
-    if inputs.beam is None:
-        text += ". At a load factor of 1 the force is " + kN(problem.reference_force)
-    return text
+def beam_entries(problem: Problem, sized: bool, tools: bool) -> Iterator[Entry]:
+    """The beam, its supports and its loads; `sized` and `tools` add the growing loads' values and devices."""
+    yield "Beam", _beam(problem)
+    yield "Supports", joined("; ", map(_support, problem.supports))
+    pairs = zip(problem.loads, problem.actions, strict=True)
+    yield "Loads", joined("; ", (_load(load, action, sized, tools) for load, action in pairs))
 
 
-def _load(load: AnyLoad, action: Action, inputs: Inputs) -> Words:
+def _load(load: AnyLoad, action: Action, sized: bool, tools: bool) -> Words:
     where: Words = "at x = " + given(action.start)
     size = kNm(load.value) if action.My else kN(load.value)
     if not action.concentrated:
         size, where = Quantity(load.value, "kN/m", ".4s"), _stretch(action.start, action.end)
     text: Words = f"constant {_kind(load)}" if load.constant else _kind(load)
-    if load.constant or not inputs.beam:
+    if load.constant or sized:
         text += " of " + size
     text += " " + where
     if action.footprint:
-        if "solid" in inputs.models:
+        if tools:
             text += f", through a {action.device} " + given(action.footprint) + " across"
     elif action.Fz and (height := action.height) != "centroid":
         names = {"web": "through the web", "top": "on top", "bottom": "on the underside"}

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from fem.messages.phrase import Quantity, Words
 from fem.messages.units import Units
+from fem.problem import Problem
 from meshes.arrays import Floats
+from meshes.geometry.shapes import Shape
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.states import State, models_at
 from postprocess.present import symbols
@@ -47,24 +49,41 @@ class _Paper:
         return np.array([x, height]) + np.asarray(offsets) @ _OBLIQUE * (self.unit, 1)
 
 
+@dataclass(frozen=True)
+class _Marks:
+    gauges: Sequence[ArrayLike] = ()
+    cuts: Sequence[float] = ()
+
+
+_NO_MARKS = _Marks()
+
+
 def sketch(inputs: Inputs) -> Plot:
-    """The side view, which keeps the scale along the beam only."""
+    """The side view of a case, with its gauges and cuts."""
+    sized, marks = inputs.beam is None, _Marks([gauge.at for gauge in inputs.gauges], inputs.cuts)
+    return side_view(inputs.problem, inputs.shape, Units(inputs.units), sized, marks)
+
+
+def side_view(problem: Problem, shape: Shape, units: Units, sized: bool, marks: _Marks = _NO_MARKS) -> Plot:
+    """It keeps the scale along the beam only. The loads are labelled if they are `sized`."""
     drawn = figure(1.7)
     axes = drawn.subplots()
-    shown = symbols.symbols(inputs.problem, inputs.shape)
-    height = _draw_beam(axes, inputs, shown, marks=True)
-    label_axes(axes, Units(inputs.units), x=("x", "mm"))
+    height = _draw_beam(axes, problem, shape, units, sized, marks)
+    label_axes(axes, units, x=("x", "mm"))
     legend(drawn)
     drawn.set_figheight(height + (0.8 if drawn.legends else 0.5))
-    remarks = ["Dots are gauges."] if inputs.gauges else []
-    if any(symbol.kind == "brace" for symbol in shown):
+    remarks = ["Dots are gauges."] if marks.gauges else []
+    if any(symbol.kind == "brace" for symbol in symbols.symbols(problem, shape)):
         remarks.append("At × the beam is held sideways.")
     return Plot(drawn, " ".join(remarks))
 
 
-def _draw_beam(axes: "Axes", inputs: Inputs, shown: Sequence[Symbol], marks: bool) -> float:
-    """`marks` are the gauges and cuts. Returns the height that the axes need, in inches."""
-    problem, (_, _, top, bottom) = inputs.problem, inputs.shape.bounds
+def _draw_beam(
+    axes: "Axes", problem: Problem, shape: Shape, units: Units, sized: bool, marks: _Marks = _NO_MARKS
+) -> float:
+    """Returns the height that the axes need, in inches."""
+    shown: Sequence[Symbol] = symbols.symbols(problem, shape)
+    top, bottom = shape.bounds[2:]
     reaches = list(problem.ends)
     for symbol in shown:
         half = problem.stub if symbol.kind == "roller" else symbol.size / 2
@@ -75,18 +94,17 @@ def _draw_beam(axes: "Axes", inputs: Inputs, shown: Sequence[Symbol], marks: boo
     axes.vlines(problem.stiffeners, 0, 1, color="#222222", linewidth=1.6)
     for symbol in shown:
         _draw(axes, paper, symbol)
-    if inputs.beam is not None or len(problem.loads) > _LABELLED:
+    if not sized or len(problem.loads) > _LABELLED:
         shown = [symbol if symbol.kind == "weight" else replace(symbol, label="") for symbol in shown]
-    _label(axes, paper, shown, Units(inputs.units))
+    _label(axes, paper, shown, units)
     if problem.constant:
         for role in ("growing", "constant"):
             axes.plot([], [], color=symbols.COLOURS[role], linewidth=4, label=f"{role} loads")
-    if marks:
-        for x in inputs.cuts[:MOST_CUTS]:
-            axes.plot([x, x], [-0.45, 1], color=PALETTE[2], linestyle="-.", linewidth=0.9)
-            axes.annotate("cut", (x, -0.5), ha="center", va="top", color=PALETTE[2], size=8)
-        for gauge in inputs.gauges:
-            axes.plot(*paper.points(gauge.at), "o", color=PALETTE[1], markersize=4, zorder=6)
+    for x in marks.cuts[:MOST_CUTS]:
+        axes.plot([x, x], [-0.45, 1], color=PALETTE[2], linestyle="-.", linewidth=0.9)
+        axes.annotate("cut", (x, -0.5), ha="center", va="top", color=PALETTE[2], size=8)
+    for at in marks.gauges:
+        axes.plot(*paper.points(at), "o", color=PALETTE[1], markersize=4, zorder=6)
     (left, low), (right, high) = axes.dataLim.get_points()
     low, high = min(low - 0.1, -1.1), max(high + 0.15, 2.0)
     axes.set(yticks=[], ylim=(low, high), xlim=(left - 0.5 * paper.unit, right + 0.5 * paper.unit))
@@ -188,7 +206,7 @@ def force_diagrams(run: Figures, state: State) -> Iterator[Plot]:
     grid = drawn.add_gridspec(1 + len(shown))
     beam, *panels = np.ravel(np.array(grid.subplots(sharex=True)))
     problem = run.inputs.problem
-    height = _draw_beam(beam, run.inputs, symbols.symbols(problem, run.inputs.shape), marks=False)
+    height = _draw_beam(beam, problem, run.inputs.shape, Units(run.inputs.units), run.inputs.beam is None)
     grid.set_height_ratios([height, *(1.2 for _ in shown)])
     drawn.set_figheight(0.5 + height + 1.35 * len(shown))
     circle = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": COLOURS["fibre"]}

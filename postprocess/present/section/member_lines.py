@@ -1,7 +1,8 @@
-"""The lines of the calculation sheet for the buckling of the member, EN 1993-1-1, 6.3."""
+"""The lines of the calculation sheet for the buckling of the member and the crippling of its web."""
 
 import math
 
+from fem.design.local_buckling import REFERENCE_E
 from fem.design.member import MemberCheck
 from fem.design.member_buckling import (
     IMPERFECTION,
@@ -13,13 +14,14 @@ from fem.design.member_buckling import (
     slenderness,
 )
 from fem.design.resistance import DesignForces
+from fem.design.web_check import WebCheck
 from postprocess.present.section.sheet_lines import Calculation, SheetLine, add_actions
 
 _EIGENVALUE = "elastic critical {}, by thin-walled beam theory"
 
 
 def member_lines(check: MemberCheck) -> list[SheetLine]:
-    """From the critical loads to the utilisation."""
+    """EN 1993-1-1, 6.3, from the critical loads to the utilisation."""
     column, calc = check.column, Calculation(γ_M1=check.column.gamma_M1)
     area, modulus = {3: ("A", "W_el"), 4: ("A_eff", "W_eff")}.get(column.section_class, ("A", "W_pl"))
     calc.add("M_Rk", f"{modulus}·f_y", column.My_Rk, "kNm")
@@ -33,6 +35,41 @@ def member_lines(check: MemberCheck) -> list[SheetLine]:
         if check.actions != DesignForces():
             _utilisation(calc, column, check.actions)
         calc.add("F_b,Rd", "the growing load at a utilisation of 1", check.F_Rd, "kN")
+    return calc.lines
+
+
+def web_lines(check: WebCheck, fy: float) -> list[SheetLine]:
+    """EN 1993-1-5, 6 and 7.2, at the place that governs."""
+    place = check.worst
+    found, web = place.resistance, place.resistance.web
+    calc = Calculation(f_y=fy, γ_M1=check.gamma_M1, h_w=web.hw, t_w=web.tw, b_f=web.bf, t_f=web.tf)
+    calc.add("E", "of the standard", REFERENCE_E, "MPa")
+    calc.add("s_s", "the stiff bearing, at most h_w", found.ss, "mm")
+    lengths = ["{s_s} + 2·{t_f}·(1 + √({m_1} + {m_2}))"]
+    if found.kind == "c":
+        calc.add("c", "from the bearing to the end of the beam", found.c, "mm")
+        calc.add("k_F", "min(2 + 6·({s_s} + {c})/{h_w}, 6)", found.kF)
+        calc.add("l_e", "min({k_F}·{E}·{t_w}²/(2·{f_y}·{h_w}), {s_s} + {c})", found.le, "mm")
+        lengths += ["{l_e} + {t_f}·√({m_1}/2 + ({l_e}/{t_f})² + {m_2})", "{l_e} + {t_f}·√({m_1} + {m_2})"]
+    elif math.isfinite(found.panel):
+        calc.add("a", "between the stiffeners", found.panel, "mm")
+        calc.add("k_F", ("6" if found.kind == "a" else "3.5") + " + 2·({h_w}/{a})²", found.kF)
+        lengths.append("{a}")
+    else:
+        calc.add("k_F", f"type ({found.kind}), without stiffeners on both sides", found.kF)
+    calc.add("F_cr", "0.9·{k_F}·{E}·{t_w}³/{h_w}", found.F_cr, "kN")
+    calc.add("m_1", "{b_f}/{t_w}", found.m1)
+    calc.add("m_2", "0.02·({h_w}/{t_f})²" if found.m2 else "λ_F is at most 0.5", found.m2)
+    calc.add("l_y", f"min({', '.join(lengths)})" if lengths[1:] else lengths[0], found.ly, "mm")
+    calc.add("λ_F", "√({l_y}·{t_w}·{f_y}/{F_cr})", found.slenderness)
+    calc.add("χ_F", "min(0.5/{λ_F}, 1)", found.chi)
+    webs = f"{web.count}·" if web.count > 1 else ""
+    calc.add("F_Rd", webs + "{χ_F}·{l_y}·{t_w}·{f_y}/{γ_M1}", place.F_Rd, "kN")
+    if check.loaded:
+        calc.add("F_Ed", "on the elastic beam", place.F_Ed, "kN")
+        calc.add("η_1", "the normal stress there over f_yd, with the elastic modulus", place.eta_1)
+        calc.add("utilisation", "max({F_Ed}/{F_Rd}, ({F_Ed}/{F_Rd} + 0.8·{η_1})/1.4)", place.utilisation)
+    calc.add("F_w,Rd", "the growing load at a utilisation of 1", check.F_Rd, "kN")
     return calc.lines
 
 

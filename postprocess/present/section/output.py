@@ -8,6 +8,7 @@ import numpy as np
 from fem.design.member import MemberCheck
 from fem.design.resistance import ElasticResistance
 from fem.design.section_checks import Check
+from fem.design.web_check import WebCheck
 from postprocess.assess.section import SectionAnalysis
 from postprocess.writing.files import csv_text
 from postprocess.writing.names import named, plain
@@ -34,6 +35,8 @@ def summary(analysis: SectionAnalysis) -> dict[str, Any]:
             for check in each.checks
         ],
         **({"member_buckling": member_figures(analysis.member)} if analysis.member else {}),
+        **({"web_crippling": _web(analysis.beam.web)} if analysis.beam and analysis.beam.web else {}),
+        "not_checked": list(analysis.not_checked),
         "warnings": list(analysis.warnings),
         "notes": list(analysis.notes),
     }
@@ -140,6 +143,21 @@ def member_figures(check: MemberCheck) -> dict[str, Any]:
         "Fb_Rd_kN": usable * check.F_Rd / 1e3,
         "utilisation": usable * check.utilisation,
         "verdict": check.verdict,
+    }
+
+
+def _web(check: WebCheck) -> dict[str, Any]:
+    return {
+        "code": "EN 1993-1-5",
+        "gamma_M1": check.gamma_M1,
+        "F_Rd_kN": check.F_Rd / 1e3,
+        "utilisation": check.utilisation,
+        "verdict": check.verdict,
+        "places": [
+            named(place, "x_mm F_Ed_kN F_Rd_kN utilisation")
+            | {"type": place.resistance.kind, "bearing_mm": place.resistance.ss}
+            for place in check.places
+        ],
     }
 
 

@@ -7,19 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
+from fem.design.section_checks import Check, Design
 from fem.materials.grading import TemperatureProfile
 from fem.messages.finding import note, warning
 from fem.messages.numbers import against, digits
 from fem.messages.phrase import MPa, Phrase, Quantity, Unit, Words, given, joined, kN, kNm, sentence
 from fem.messages.units import Units
 from fem.section.bands import area_bands, has_bands, stress_bands
-from postprocess.assess.section import DesignChecks, SectionAnalysis
+from postprocess.assess.section import DesignChecks, SectionAnalysis, class_under
 from postprocess.present.blocks import Block, Formula, Heading, Paragraph, Row, Table, tabulate, under
 from postprocess.present.pages import write_page
 from postprocess.present.parts import constants, dimensions, section_name
 from postprocess.present.section import sheet_lines, sheet_plots
-from postprocess.present.section.member_lines import member_lines
-from postprocess.present.section.tables import exact, properties, secant_tables
+from postprocess.present.section.member_lines import member_lines, web_lines
+from postprocess.present.section.outcome import beam_blocks, outcome_blocks
+from postprocess.present.section.tables import exact, properties, secant_tables, web_table
 
 _SHOWN_ITERATIONS = 12
 
@@ -35,7 +37,8 @@ def write_sheet(analysis: SectionAnalysis, path: Path) -> Path:
     )
     if analysis.axial_force:
         subtitle += " with N = " + kN(analysis.axial_force)
-    blocks = chain(*(part(analysis) for part in (_opening, _section, _steel, _capacity, _codes, _research)))
+    parts = beam_blocks, outcome_blocks, _opening, _section, _steel, _capacity, _codes, _web, _research
+    blocks = chain(*(part(analysis) for part in parts))
     return write_page(path, analysis.title, subtitle, blocks, analysis.units)
 
 
@@ -52,6 +55,7 @@ def _calculation(lines: Sequence[sheet_lines.SheetLine], units: Units) -> list[T
 
 
 def _opening(analysis: SectionAnalysis) -> Iterator[Block]:
+    yield from analysis.remarks
     if math.isfinite(analysis.gain(analysis.M_edge)):
         yield Paragraph(
             Phrase(
@@ -65,7 +69,6 @@ def _opening(analysis: SectionAnalysis) -> Iterator[Block]:
                 gain=against(analysis.M_edge, analysis.M_pl),
             )
         )
-    yield from analysis.remarks
     text: Words = (
         f"Numbers are put in as {'N, mm and MPa' if analysis.system == 'SI' else 'kip, in and ksi'}. v is "
         "the distance from the centroid, positive towards the side that the moment stretches. Plane "
@@ -142,9 +145,9 @@ def _capacity(analysis: SectionAnalysis) -> Iterator[Block]:
 
 
 def _codes(analysis: SectionAnalysis) -> Iterator[Block]:
-    member, classified = analysis.member, None
+    member, classified = analysis.member, []
     for each in analysis.designs:
-        design, classification = each.design, each.checks[0].classification
+        design = each.design
         text = "The cross-section in bending about y, without hardening."
         if not member:
             text += " The case has no beam, so buckling of the member is not checked."
@@ -155,21 +158,10 @@ def _codes(analysis: SectionAnalysis) -> Iterator[Block]:
                 "1993-1-1, and the plastic methods are given for bending alone."
             )
         yield from under(f"Code resistance: {design.code.name}", [Paragraph(text)])
-        if classification != classified:
-            classified, stated = classification, ", as stated in the case" if design.section_class else ""
-            yield Heading(f"Class {classification.number or 'not computed'}{stated}", 3)
-            rows = (
-                {"Compressed part": part.name, "c": exact(part.c, "mm"), "t": exact(part.t, "mm")}
-                | {"c/t": exact(part.c / part.t)}
-                | {f"Limit {i}": exact(limit) for i, limit in enumerate(part.limits, 1)}
-                | {"Class": exact(part.number)}
-                for part in classification.parts
-            )
-            epsilon = digits(classification.epsilon, 3)
-            caption = Phrase(
-                "The limits include ε = √({base}/fy) = {epsilon}.", base=MPa(235), epsilon=epsilon
-            )
-            yield from tabulate(rows, caption)
+        for check in each.checks:
+            if check.classification not in classified:
+                classified.append(check.classification)
+                yield from _class(design, check)
         yield from _methods(each, analysis.units)
     if member:
         yield Heading(f"Member buckling by EN 1993-1-1: {member.verdict}", bad=member.verdict == "fails")
@@ -181,10 +173,36 @@ def _codes(analysis: SectionAnalysis) -> Iterator[Block]:
         yield from _calculation(member_lines(member) if member.covered else (), analysis.units)
 
 
+def _class(design: Design, check: Check) -> Iterator[Block]:
+    classification = check.classification
+    if classification.number is None:
+        yield Heading("The class is not computed", 3)
+    else:
+        yield Heading(class_under(check) + (", as stated in the case" if design.section_class else ""), 3)
+    rows = (
+        {"Compressed part": part.name, "c": exact(part.c, "mm"), "t": exact(part.t, "mm")}
+        | {"c/t": exact(part.c / part.t)}
+        | {f"Limit {i}": exact(limit) for i, limit in enumerate(part.limits, 1)}
+        | {"Class": exact(part.number)}
+        for part in classification.parts
+    )
+    epsilon = digits(classification.epsilon, 3)
+    caption = Phrase("The limits include ε = √({base}/fy) = {epsilon}.", base=MPa(235), epsilon=epsilon)
+    yield from tabulate(rows, caption)
+
+
+def _web(analysis: SectionAnalysis) -> Iterator[Block]:
+    if analysis.beam and (web := analysis.beam.web):
+        yield Heading(f"Web crippling by EN 1993-1-5: {web.verdict}", bad=web.verdict == "fails")
+        yield from web_table(web)
+        yield Heading("The place that governs, at x = " + given(web.worst.x), 3)
+        yield from _calculation(web_lines(web, analysis.section.material.fy), analysis.units)
+
+
 def _methods(each: DesignChecks, units: Units) -> Iterator[Block]:
     before: list[str] = []
     for check in each.checks:
-        bad = check.permitted is False or check.utilisation > 1 or check.member_buckles
+        bad = check.permitted is False or check.utilisation > 1 or check.member_buckles or check.web_cripples
         yield Heading(f"{check.method.capitalize()}: {check.verdict}", 3, bad)
         if check.permitted is False:
             continue

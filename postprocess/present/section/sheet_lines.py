@@ -198,12 +198,16 @@ def add_actions(calc: Calculation, actions: DesignForces, source: str) -> None:
 def design_lines(design: Design, check: Check) -> list[SheetLine]:
     """One method, from the design strength to the utilisation."""
     p, actions = section_properties(design.shape), check.actions
-    calc = _start(design.shape, f_y=design.fy, γ_M=design.code.gamma_M, W_el=p.Wel_y, W_pl=p.Wpl_y, A_v=p.Av)
+    calc = _start(
+        design.shape, f_y=design.fy, γ_M=design.code.gamma_M, W_el=p.Wel_y, W_pl=p.Wpl_y, A_v=design.Av
+    )
     calc.add("f_yd", "{f_y}/{γ_M}", design.fyd, "MPa")
     source = "given" if check.F_Rd is None else "the largest along the beam"
     add_actions(calc, actions, source)
     if math.isfinite(design.Vb_Rd) and design.code.has_interaction:
-        calc.add("V_b,Rd", "shear buckling of the web alone, EN 1993-1-5, 5.2", design.Vb_Rd, "kN")
+        calc.known["γ_M1"] = gamma = design.code.gamma_M1
+        calc.add("V_b,Rk", "shear buckling of the web alone, EN 1993-1-5, 5.2", design.Vb_Rd * gamma, "kN")
+        calc.add("V_b,Rd", "{V_b,Rk}/{γ_M1}", design.Vb_Rd, "kN")
     if isinstance(check.resistance, ElasticResistance):
         _elastic_lines(calc, design, check, check.resistance)
     else:

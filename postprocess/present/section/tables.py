@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from fem.messages.phrase import Phrase, Quantity, Words
+from fem.design.web_check import WebCheck
+from fem.messages.phrase import Phrase, Quantity, Words, joined
 from postprocess.assess.section import SectionAnalysis
 from postprocess.present.blocks import Amount, Block, Paragraph, Row, tabulate, with_unit
 
@@ -43,6 +44,26 @@ def properties(analysis: SectionAnalysis) -> Iterator[Block]:
 
 def _point(y: float, z: float) -> Words:
     return Phrase("y = {y}, z = {z}", y=Quantity(y, "mm", ".5d"), z=Quantity(z, "mm", ".5d"))
+
+
+def not_checked(analysis: SectionAnalysis) -> Iterator[Block]:
+    if analysis.not_checked:
+        yield Paragraph("Not checked: " + joined("; ", analysis.not_checked) + ".")
+
+
+def web_table(check: WebCheck) -> Iterator[Block]:
+    """Each place at which a force bears on the web."""
+    yield from tabulate(
+        {
+            "At x": exact(place.x, "mm"),
+            "type": f"({place.resistance.kind})",
+            "bearing": exact(place.resistance.ss, "mm"),
+            "F_Ed": exact(place.F_Ed if check.loaded else None, "kN", 4),
+            "F_Rd": exact(place.F_Rd, "kN", 4),
+            "utilisation": exact(place.utilisation if check.loaded else None, count=3),
+        }
+        for place in check.places
+    )
 
 
 def secant_tables(analysis: SectionAnalysis, most: int) -> Iterator[Block]:

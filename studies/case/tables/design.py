@@ -7,14 +7,9 @@ from pydantic import Field
 from studies.case.tables.schema import TomlTable
 from studies.case.tables.units import Count, Force, Moment, Number
 
-BUCKLING_KEYS = ("buckling_method", "gamma_M1")
-
 
 class DesignTable(TomlTable):
-    """The code to check against, and design values of the actions; `force` loads the case's beam instead.
-
-    The `BUCKLING_KEYS` belong to the check of that beam as a member.
-    """
+    """The code to check against, and design values of the actions; `force` loads the case's beam instead."""
 
     code: Literal["EN 1993-1-1", "DIN 18800"] | None = None
     gamma_M: Number | None = Field(None, ge=1, le=10)

@@ -39,11 +39,16 @@ def member(name, **known):
         (IShape(900, 300, 10, 50), 355, ("c", "d", "d", "d")),
         (profile("UPN200"), 235, ("c", "c", "d", None)),
         (Rectangle(20, 100), 235, ("c", "c", "d", None)),
-        (Angle(100, 100, 10), 235, ("b", "b", "d", None)),
+        (Angle(100, 100, 10, 12), 235, ("b", "b", "d", None)),
+        (Angle(100, 100, 10), 235, ("d", "d", "d", None)),
     ],
 )
 def test_curves(shape, fy, curves):
     assert astuple(buckling_curves(shape, fy)) == curves
+
+
+def test_a_cold_formed_angle_has_a_lower_curve_than_a_rolled_one():
+    assert buckling_curves(Angle(100, 100, 10, 12), 355, "cold-formed").y == "c"
 
 
 def test_a_hollow_section_is_cold_formed_unless_told():

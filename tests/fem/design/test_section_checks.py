@@ -170,7 +170,7 @@ def sheared(shape, share, **others):
 def test_shear_weakens_only_the_webs_of_a_hollow_rectangle():
     """(6.30) with two webs, and then (6.39) on what they leave; ρ = 0.25."""
     area, modulus = 100 * 200 - 90 * 190, (100 * 200**2 - 90 * 190**2) / 4
-    Av = area * 2 / 3
+    Av = 2 * 190 * 5
     resistance, left = sheared(HollowRectangle(100, 200, 5), 0.75, N=1500), area - Av / 4
     assert resistance.My_V == pytest.approx(modulus - Av**2 / (4 * 10) / 4)
     assert resistance.My_N == pytest.approx(resistance.My_V * (1 - 1500 / left) / 0.75)

@@ -12,7 +12,7 @@ import pytest
 from fem.materials.grades import grade
 from fem.messages.units import Units
 from postprocess.present.section import sheet_lines
-from postprocess.present.section.member_lines import member_lines
+from postprocess.present.section.member_lines import member_lines, web_lines
 from studies import analyse_section
 
 BAR = '[section]\nshape = "rectangle"\nb = 20\nh = "10 cm"\n'
@@ -210,7 +210,7 @@ def test_sheet_and_curves(cli, tmp_path):
     page = (tmp_path / "s.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "&lt;script&gt;" in page
-    assert page.count("data:image/svg+xml") == 5
+    assert page.count("data:image/svg+xml") == 6
     assert "25.011 kNm" in page
     rows = list(csv.DictReader((tmp_path / "moment_curvature.csv").read_text(encoding="utf-8").splitlines()))
     assert max(float(row["edge_strain"]) for row in rows) == pytest.approx(0.2)
@@ -287,7 +287,10 @@ def test_steel_buildings_in_europe(figures, cli, case, tmp_path):
     assert member["Fb_Rd_kN"] == pytest.approx(8 * member["Mb_Rd_kNm"] / 5.7)
     assert (member["method"], member["curve_LT"]) == ("6.3.2.3", "c")
     assert "buckles before" in found["warnings"][0]
-    assert {row["verdict"] for row in figures(path, "--my", "90kNm")["design"]} == {"passes"}
+    between = figures(path, "--my", "90kNm")  # DIN's partial factor leaves 92.2/1.1 = 83.8 kNm
+    verdicts = {(row["code"], row["verdict"]) for row in between["design"]}
+    assert verdicts == {("EN 1993-1-1", "passes"), ("DIN 18800", "fails by buckling")}
+    assert "fails under DIN 18800, whose γM1 is 1.1" in between["warnings"][0]
     assert {row["verdict"] for row in figures(path, "--my", "95kNm")["design"]} == {"fails by buckling"}
     sheet = tmp_path / "sheet.html"
     words = "--set", "design.force=125kN", "--set", "design.gamma_M1=1.1", "--sheet", sheet
@@ -326,6 +329,24 @@ def test_the_numbers_of_the_buckling_check_give_its_results(case, method, others
         case(UNBRACED), {"design": {"force": 5e4, "buckling_method": method} | others}
     ).member
     worked = [line for line in member_lines(member) if line.inputs]
+    assert "utilisation" in [line.symbol for line in worked]
+    for line in worked:
+        for units in (Units(), Units("US")):
+            value = line.value / units.coherent_size(line.unit)
+            assert evaluated(line.numbers(units)) == pytest.approx(value, rel=3e-4), line
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"beam.overhang": 30, "beam.bearing_length": 60},
+        {"beam.stiffeners": "supports", "load.kind": "three-point"},
+        {"section": {"shape": "hollow-rectangle", "b": 200, "h": 300, "t": 8, "forming": "welded"}},
+    ],
+)
+def test_the_numbers_of_the_web_check_give_its_results(case, settings):
+    web = analyse_section(case(UNBRACED), {"design.force": 5e4} | settings).beam.web
+    worked = [line for line in web_lines(web, 235) if line.inputs]
     assert "utilisation" in [line.symbol for line in worked]
     for line in worked:
         for units in (Units(), Units("US")):
