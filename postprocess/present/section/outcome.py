@@ -15,15 +15,15 @@ from postprocess.present.section.tables import exact, not_checked
 _PLATES = "EN 1993-1-5:2006 with AC:2009"
 
 
-def beam_blocks(analysis: SectionAnalysis) -> list[Block]:
+def beam_blocks(analysis: SectionAnalysis) -> Iterator[Block]:
     """Growing loads have a size only if the case gives them one."""
     if (beam := analysis.beam) is None:
-        return []
+        return
     problem, sized = _under_design_load(beam), bool(beam.force)
     entries = list(beam_entries(problem, sized, tools=True))
     size: Words = kN(beam.force) if sized else "not given; set design.force to check one"
-    entries.append(("Growing design load", size))
-    return under("Beam", [side_view(problem, analysis.shape, analysis.units, sized), Entries(entries)])
+    entries.append(("Growing load", size))
+    yield from under("Beam", [side_view(problem, analysis.shape, analysis.units, sized), Entries(entries)])
 
 
 def _under_design_load(beam: CheckedBeam) -> Problem:
@@ -51,7 +51,7 @@ def _rows(analysis: SectionAnalysis) -> Iterator[Row]:
             known = check.permitted is not False and check.actions != DesignForces()
             name = f"Section, {check.method}"
             row = _row(name, each.design.code.name, check.utilisation if known else None, check.verdict)
-            yield {**row, **_forces(check.actions), "Class": str(check.classification.number or "?")}
+            yield {**row, **_forces(check.actions), "Class": exact(check.classification.number)}
     if beam := analysis.beam:
         member, web = beam.member, beam.web
         known = member.covered and member.actions != DesignForces()

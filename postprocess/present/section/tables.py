@@ -58,8 +58,8 @@ def web_table(check: WebCheck) -> Iterator[Block]:
             "At x": exact(place.x, "mm"),
             "type": f"({place.resistance.kind})",
             "bearing": exact(place.resistance.ss, "mm"),
-            "F_Ed": exact(place.F_Ed if check.loaded else None, "kN", 4),
-            "F_Rd": exact(place.F_Rd, "kN", 4),
+            "force": exact(place.F_Ed if check.loaded else None, "kN", 4),
+            "resistance": exact(place.F_Rd, "kN", 4),
             "utilisation": exact(place.utilisation if check.loaded else None, count=3),
         }
         for place in check.places
