@@ -11,7 +11,8 @@ from fem.materials.laws import PROOF_STRAIN
 from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
 
-_YIELD_DROP = 0.005  # the fall of stress that makes a peak an upper yield point
+YIELD_DROP = 0.005  # the fall of stress that makes a peak an upper yield point
+_YIELD_DIP = 5e-4  # the strain over which the stress must then stay below it
 _SPIKE_ENDS = 0.01  # the plastic strain by which an upper yield point has passed
 _SHORTEST_PLATEAU = 0.003
 _QUIET = 3e-4  # the scatter, as a share of the largest stress, that needs no smoothing
@@ -148,7 +149,7 @@ def _past_upper_yield(strain: Floats, plastic: Floats, level: Floats, loading: I
         flow = np.median(np.interp(np.linspace(0.3, 0.8, 11) * stretch, beyond, curve))
         drop = level[top] - flow
         holds = curve[beyond >= stretch].max() > flow - drop / 4
-        if holds and _YIELD_DROP * level[top] + noise < drop < 0.4 * level[top]:
+        if holds and YIELD_DROP * level[top] + noise < drop < 0.4 * level[top]:
             return int(after[np.argmax(beyond[1:] >= 0.8 * stretch)])
     later = running_median(level[top:])
     lowest = np.minimum.accumulate(later)
@@ -254,7 +255,10 @@ def _plateau_of_few(curve: Floats, E: float, Rp02: float) -> Plateau | None:
 def _yield_points(
     strain: Floats, plastic: Floats, stress: Floats, plateau: Plateau | None
 ) -> tuple[float | None, float | None]:
-    """ReH, the peak before the first fall of stress, and ReL, the lowest stress while the steel yields."""
+    """ReH, the peak before the first fall of stress, and ReL, the lowest stress while the steel yields.
+
+    Hardening, or a later tooth of the plateau, may soon pass that peak.
+    """
     end = plateau.end if plateau and plateau.end else 3 * _SPIKE_ENDS
     yielding = (strain <= end) & (np.maximum.accumulate(plastic) > PROOF_STRAIN / 4)
     early = np.flatnonzero((np.maximum.accumulate(plastic) < _SPIKE_ENDS) & (strain <= end))
@@ -263,10 +267,13 @@ def _yield_points(
     size, noise = float(stress.max()), scatter(stress)
     level = stress.copy()
     level[yielding] = smoothed(stress[yielding], _QUIET * size)
-    peak = early[np.argmax(level[early])]
-    after = yielding & (np.arange(len(stress)) > peak)
-    if after.any() and level[peak] - np.quantile(level[after], 0.05) > _YIELD_DROP * level[peak] + 5 * noise:
-        return float(level[peak]), float(level[after].min())
+    highest = early[level[early] >= np.maximum.accumulate(level)[early]]
+    for peak, passed in zip(highest, [*highest[1:], len(level)], strict=True):
+        dip = peak + 1 + np.flatnonzero(yielding[peak + 1 : passed])
+        if not len(dip) or (passed < len(level) and strain[dip[-1]] - strain[peak] < _YIELD_DIP):
+            continue
+        if level[peak] - np.quantile(level[dip], 0.05) > YIELD_DROP * level[peak] + 5 * noise:
+            return float(level[peak]), float(level[peak:][yielding[peak:]].min())
     on_plateau = yielding & (plastic > PROOF_STRAIN)
     return None, float(level[on_plateau].min()) if plateau and on_plateau.any() else None
 

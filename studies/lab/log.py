@@ -21,7 +21,9 @@ from studies.lab.reading.columns import (
     Questions,
     Signal,
     convert,
+    dead_channels,
     holding,
+    is_live,
     only,
     preferring,
     says,
@@ -79,7 +81,9 @@ def read_log(
         return _moment_log(table, moments, options)
     questions, bridge = Questions(table), Bridge(options.gauge_factor, options.bridge_factor)
     force = questions.attempt(lambda: _force(table, options))
-    columns = questions.attempt(lambda: _gauge_columns(table, gauges, options.channels)) or {}
+    matched = questions.attempt(lambda: _gauge_columns(table, gauges, options.channels)) or {}
+    # A gauge that never moves is not connected; but a solver's may lie exactly on the neutral axis.
+    columns = {gauge: c for gauge, c in matched.items() if c.fault or from_deck or is_live(c)}
     strains = {
         gauge: strain
         for gauge, column in columns.items()
@@ -93,7 +97,7 @@ def read_log(
     deflection, is_travel = found
     if deflection is None and not strains:
         raise InputError(
-            f"{table.path}: besides the force, nothing matches the run among {listed(table.columns)}; "
+            f"{table.path}: besides the force, nothing matches the run among {table.listing}; "
             "name a column with --deflection or --channel GAUGE=COLUMN"
         )
     rows = np.isfinite(force.values)
@@ -108,7 +112,7 @@ def read_log(
         is_travel=is_travel,
         corrections=Corrections(options.tare, options.keep_offsets, options.keep_signs),
         notes=(*table.notes, *(note for signal in signals for note in signal.notes)),
-        warnings=_unused(table, gauges, columns, has_deflection=deflection is not None),
+        warnings=_unused(table, gauges, matched, columns, has_deflection=deflection is not None),
     )
 
 
@@ -166,11 +170,14 @@ def _moment_log(table: LabTable, moments: list[Column], options: LogOptions) -> 
             f"{table.path}: the rotation reaches {largest:.3g} rad, more than a chord can turn; give its "
             f"unit with --unit {rotation_column().number}=UNIT (such as %, mrad or deg)"
         )
+    readings = np.array([moment.values[rows], rotation.values[rows]])
+    if options.tare:
+        readings = readings - readings[:, :1]
     return Measurement(
         label=table.path.name,
         force=np.empty(0),
-        moment=moment.values[rows] - moment.values[rows][0] * options.tare,
-        rotation=rotation.values[rows] - rotation.values[rows][0] * options.tare,
+        moment=readings[0],
+        rotation=readings[1],
         corrections=Corrections(options.tare, options.keep_offsets, options.keep_signs),
         notes=(*table.notes, *moment.notes, *rotation.notes),
     )
@@ -250,20 +257,18 @@ def _gauge_columns(table: LabTable, gauges: Sequence[str], given: Mapping[str, s
     chosen = {_known_gauge(name, gauges): table.column(column) for name, column in given.items()}
     free = [
         column
-        for column in table.columns
+        for column in (*table.columns, *table.blank)
         if column not in chosen.values()
         and (column.unit is None or column.unit.quantity in ("strain", "bridge"))
     ]
     for same in (_same_text, _same_words, _same_but_fillers):
         for gauge in gauges:
             matches = [column for column in free if same(column, gauge)]
+            matches = [column for column in matches if column not in table.blank] or matches[:1]
             if gauge not in chosen and matches:
                 chosen[gauge] = only(table, matches, f"gauge {gauge!r}", f"--channel {gauge}=COLUMN")
                 free.remove(chosen[gauge])
-    live = {
-        gauge: column for gauge, column in chosen.items() if column.fault or np.isfinite(column.values).any()
-    }
-    return {gauge: live[gauge] for gauge in gauges if gauge in live}
+    return {gauge: chosen[gauge] for gauge in gauges if gauge in chosen}
 
 
 def _known_gauge(name: str, gauges: Sequence[str]) -> str:
@@ -292,15 +297,23 @@ def _same_but_fillers(column: Column, gauge: str) -> bool:
 
 
 def _unused(
-    table: LabTable, gauges: Sequence[str], columns: Mapping[str, Column], has_deflection: bool
+    table: LabTable,
+    gauges: Sequence[str],
+    matched: Mapping[str, Column],
+    compared: Mapping[str, Column],
+    has_deflection: bool,
 ) -> tuple[str, ...]:
     warnings = []
-    if unused := [column for column in holding(table, "strain") if column not in columns.values()]:
+    for gauge, column in matched.items():
+        if gauge not in compared:
+            fault = "never changes" if np.isfinite(column.values).any() else "is empty, dead or mostly text"
+            warnings.append(f"Gauge {gauge!r} is not compared: {column} {fault}.")
+    if unused := [column for column in holding(table, "strain") if column not in matched.values()]:
         warnings.append(
             f"Not compared, because no gauge of the run has the name: {listed(unused)}. "
             f"Map them with --channel GAUGE=COLUMN; the gauges are {', '.join(gauges) or 'none'}."
         )
-    if dead := [column for column in table.columns if not column.fault and np.isnan(column.values).all()]:
+    if dead := [column for column in dead_channels(table) if column not in matched.values()]:
         warnings.append(f"Dead, and not compared: {listed(dead)}.")
     if not has_deflection:
         warnings.append(

@@ -98,7 +98,9 @@ def _mark_figures(whole: "Axes", close: "Axes", test: TensileTest, assumed_E: bo
         )
     whole.set_ylim(top=1.1 * max(test.Rm or test.stress.max(), test.ReH or 0))
     close.set_ylim(top=max(close.get_ylim()[1], 1.05 * (test.ReH or 0)))
-    figures = [f"E = {test.E / 1e3:.1f} GPa" + (", not measured" if assumed_E else "")]
+    figures = [f"E = {test.E / 1e3:.1f} GPa"]
+    if assumed_E:
+        figures[0] += ", roughly" if test.line.slope == test.E else ", not measured"
     if test.Rp02:
         offset_line = 100 * PROOF_STRAIN, 100 * (PROOF_STRAIN + test.Rp02 / test.E)
         close.plot(

@@ -18,6 +18,7 @@ from studies.lab.reading.columns import (
     Questions,
     Signal,
     convert,
+    dead_channels,
     holding,
     only,
     preferring,
@@ -25,7 +26,7 @@ from studies.lab.reading.columns import (
     unit_of,
 )
 from studies.lab.reading.options import ReadOptions
-from studies.lab.reading.table import Column, LabTable
+from studies.lab.reading.table import Column, LabTable, listed
 from studies.lab.reading.units import RATIO
 
 
@@ -120,9 +121,11 @@ def _signals(
         strain = _divided(strain, length, "Gauge length", "mm")
     if stress is None or source is None or strain is None:
         raise questions.error()
-    unused = (
-        ["The area is not used, because the file holds the stress"] if options.area and not is_force else []
-    )
+    unused = []
+    if options.area and not is_force:
+        unused.append("The area is not used, because the file holds the stress")
+    if dead := dead_channels(table):
+        unused.append(f"Dead, and not used: {listed(dead)}")
     return (
         strain.values,
         stress.values,
@@ -171,7 +174,7 @@ def _gauge_length(table: LabTable, options: CouponOptions) -> Dimension:
 def _divided(signal: Signal | None, by: Dimension | None, name: str, unit: str) -> Signal | None:
     if signal is None or by is None:
         return None
-    origin = f"the file's {by.label!r}" if by.label else "as given"
+    origin = f"the file's {by.label!r} {by.place}".strip() if by.label else "as given"
     return Signal(signal.values / by.value, (*signal.notes, f"{name}: {by.value:g} {unit}, {origin}"))
 
 

@@ -8,21 +8,25 @@ from fem.coupon.signals import line_through, rising_rows, running_median
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from studies.lab.coupon.specimen import is_dimension
-from studies.lab.reading.columns import holding, only, preferring, says, unit_of
+from studies.lab.reading.columns import holding, is_live, only, preferring, says, unit_of
 from studies.lab.reading.headings import COMMAND, MACHINE_TRAVEL
 from studies.lab.reading.table import Column, LabTable
 
 TRUE = r"\btrue|\bwahr|logarithm"
 _NOT_AXIAL = r"plasti|transvers|lateral|quer|breite|width|diameter|radial|shear|\brate\b|reduction|poisson"
+# An instrument on the coupon itself. Instron numbers the channels of these, as in "Digital Strain 1".
+_INSTRUMENT = (
+    r"extenso\b|extensomet|ekstansomet|экстензомет|引伸计|伸び計|feindehn|clip|video|laser|opti[cksq]|camera"
+    r"|kamera|\b(dic|ave|sve)\b|digital strain|strain strain \d"
+)
 _EXTENSOMETER = (
-    r"extenso\b|extensomet|ekstansomet|standard ?(travel|weg)|feindehn|clip|\bext\b|dehnung|strain|δ ?l\b"
-    r"|delta l\b|экстензомет|伸び|引伸计"
+    rf"{_INSTRUMENT}|standard ?(travel|weg)|course standard|\bext\b|dehnung|strain|δ ?l\b|delta l\b|伸び"
 )
 _STRAIN = r"strain|dehnung|\beps|ε|elong|exten|verlanger|verform|deform|gerinim|деформаци|ひずみ|应变"
 # Instron names the source of a strain in brackets; Zwick calls a strain from the crosshead nominal.
 _STRAIN_FROM_TRAVEL = rf"{MACHINE_TRAVEL}|strain (extension|displacement)|nominelle"
 _OFTEN_TRAVEL = r"^(tensile |axial |ch \d+ )?(extension|displacement|weg|deplacement|перемещение|位移)$"
-_STEEL_SLOPES = (140_000.0, 300_000.0)
+STEEL_SLOPES = (140_000.0, 300_000.0)
 _USUAL_LENGTH, _USUAL_STRENGTH = 50.0, 500.0  # stand in for what is not known yet
 
 
@@ -38,12 +42,33 @@ class StrainSource:
 
 def given_source(table: LabTable, column: Column, is_extension: bool) -> StrainSource:
     """The column as a source. A strain in fixed proportion to the travel was computed from it."""
+    on_coupon = says(column, _INSTRUMENT)
     if column.unit.quantity == "length" if column.unit else is_extension:
-        is_travel = says(column, MACHINE_TRAVEL) and not says(column, "extensomet")
-        return StrainSource(column, True, is_travel, is_travel or says(column, _OFTEN_TRAVEL))
+        is_travel = says(column, MACHINE_TRAVEL) and not on_coupon
+        is_open = says(column, _OFTEN_TRAVEL) and not _is_outrun(table, column)
+        return StrainSource(column, True, is_travel, is_travel or is_open)
     origins = [given_source(table, c, True) for c in holding(table, "length") if _in_proportion(c, column)]
-    is_travel = says(column, _STRAIN_FROM_TRAVEL) or any(origin.is_travel for origin in origins)
-    return StrainSource(column, False, is_travel, is_travel or any(o.may_be_travel for o in origins))
+    is_named = says(column, _STRAIN_FROM_TRAVEL) and not on_coupon
+    is_travel = is_named or any(origin.is_travel for origin in origins)
+    is_open = not on_coupon and any(origin.may_be_travel for origin in origins)
+    return StrainSource(column, False, is_travel, is_travel or is_open)
+
+
+def _is_outrun(table: LabTable, column: Column) -> bool:
+    """Whether the machine's travel is another column, which moves further while this one moves."""
+    if column.unit is None or not is_live(column):
+        return False
+    own = column.values * column.unit.factor
+    low, high = np.nanmin(own), np.nanmax(own)
+    moving = np.abs(own - (low + high) / 2) < 0.4 * (high - low)
+    for other in holding(table, "length"):
+        rows = moving & np.isfinite(other.values)
+        is_machine = says(other, f"{MACHINE_TRAVEL}|{_OFTEN_TRAVEL}") and not says(other, COMMAND)
+        if other.unit and is_machine and rows.sum() >= 5:
+            gain = line_through(own[rows], other.values[rows] * other.unit.factor)[0]
+            if abs(gain) > 1.1:
+                return True
+    return False
 
 
 def _in_proportion(first: Column, second: Column) -> bool:
@@ -67,6 +92,11 @@ def likeliest_source(
         for column in holding(table, kind)
         if not (says(column, _NOT_AXIAL) or says(column, COMMAND) or is_dimension(column))
     ]
+    if length is None:  # an extension then says no more than the strain that was computed from it
+        strains = [source.column for source in sources if not source.is_length]
+        sources = [
+            s for s in sources if not (s.is_length and any(_in_proportion(s.column, c) for c in strains))
+        ]
     slopes = {source: _slope(table, source, load, is_stress, length) for source in sources}
     fitting = [source for source in sources if _fits(source, slopes, is_stress, length is not None)]
     named, doubted = _by_name(sources), []
@@ -131,7 +161,7 @@ def _fits(
     source: StrainSource, slopes: dict[StrainSource, float | None], is_stress: bool, has_length: bool
 ) -> bool:
     """Whether the slope is a steel's; without area or gauge length, near it and the stiffest of its kind."""
-    slope, (low, high) = slopes[source] or 0.0, _STEEL_SLOPES
+    slope, (low, high) = slopes[source] or 0.0, STEEL_SLOPES
     if is_stress and (has_length or not source.is_length):
         return low < slope < high
     others = [s for other, s in slopes.items() if other.is_length == source.is_length and s and s < 5 * high]

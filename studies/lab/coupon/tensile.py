@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from fem.coupon.fitting import LawFit, fit_law
+from fem.coupon.signals import scatter
 from fem.coupon.tensile_checks import Withheld, checked
-from fem.coupon.tensile_test import TensileTest, evaluate
+from fem.coupon.tensile_test import YIELD_DROP, TensileTest, evaluate
 from fem.materials.laws import Multilinear
 from fem.materials.material import Material
 from fem.messages.finding import Finding, Remarked, jotted, warning
 from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.errors import InputError
 from studies.lab.coupon.record import CouponOptions, CouponRecord, coupon_record
+from studies.lab.coupon.strain_column import STEEL_SLOPES
 from studies.lab.reading.table import read_table
 
 ASSUMED_MODULUS = 210_000.0
@@ -141,9 +143,17 @@ def _figures(
     lowest = STEEL_MODULI[0] if record.source.may_be_travel else METAL_MODULI[0]
     if own.line.slope > lowest and not {"E", "strain"} & {entry.figure for entry in withheld}:
         return test, own.line.slope, withheld
-    if options.E is None:
+    if options.E is None and not _is_another_metal(own, record):
         test, withheld = checked(evaluate(record.strain, record.stress, ASSUMED_MODULUS), record.stress)
     return test, None, withheld
+
+
+def _is_another_metal(test: TensileTest, record: CouponRecord) -> bool:
+    """Whether an extensometer's slope, however rough, rules out the modulus of steel."""
+    slope, doubt = test.line.slope, 1 + test.line.crookedness
+    if record.source.may_be_travel or slope <= METAL_MODULI[0] or test.Rp02 is None:
+        return False
+    return not STEEL_SLOPES[0] / doubt < slope < STEEL_SLOPES[1] * doubt
 
 
 def _check_units(test: TensileTest, record: CouponRecord, options: CouponOptions) -> None:
@@ -215,12 +225,25 @@ def _lacks(test: TensileTest) -> list[Words]:
         return [Phrase("No yield strength: the strain ends at {end}, before 0.2 % plastic strain.", end=end)]
     lacks: list[Words] = []
     if test.ReH is None:
-        lacks.append("No upper yield point: the stress does not drop as the steel yields.")
+        lacks.append(_no_upper_yield(5 * scatter(test.stress) / test.Rp02))
     if test.plateau is None:
         lacks.append("No Lüders plateau.")
     elif test.plateau.end is None:
         lacks.append("No end of the plateau: the steel does not harden within the record.")
     return lacks + end_of_record(test)
+
+
+def _no_upper_yield(hidden: float) -> str:
+    """`hidden` is the share of the stress that a drop may have and still be lost in the noise."""
+    if hidden > YIELD_DROP / 2:
+        return (
+            "No upper yield point is seen, but the scatter of the readings could hide a drop of "
+            f"{100 * (YIELD_DROP + hidden):.1f} %."
+        )
+    return (
+        f"No upper yield point: as the steel yields, its stress does not drop by {100 * YIELD_DROP:g} % "
+        "and then hold or rise again."
+    )
 
 
 def end_of_record(test: TensileTest) -> list[Words]:
@@ -279,12 +302,11 @@ def _warnings(
             "The strain comes from the crosshead, not an extensometer, so all strains and Rp0.2 are rough."
         )
     if not is_soft and options.E is None:
+        instead = "E = {E} is assumed (--modulus)."
+        if test.E != ASSUMED_MODULUS:
+            instead = "The laws still take that slope, as it is far from steel's; --modulus replaces it."
         warnings += [
-            Phrase(
-                "E is withheld: {reason}. E = {assumed_modulus} is assumed (--modulus).",
-                reason=entry.reason,
-                assumed_modulus=Quantity(ASSUMED_MODULUS, "MPa"),
-            )
+            Phrase("E is withheld: {reason}. " + instead, reason=entry.reason, E=Quantity(test.E, "MPa"))
             for entry in withheld
             if entry.figure == "E"
         ]
@@ -292,8 +314,8 @@ def _warnings(
         warnings.append(
             Phrase(
                 "The elastic slope is {slope}, which is not the steel's modulus: the strain includes the "
-                "machine, or its unit or gauge length is wrong. E = {assumed_modulus} is assumed "
-                "(--modulus), and the plastic strain is kept.",
+                "machine, or its unit or gauge length is wrong. E = {assumed_modulus} is assumed, and the "
+                "plastic strain is kept; for another metal than steel, give --modulus.",
                 slope=slope,
                 assumed_modulus=Quantity(ASSUMED_MODULUS, "MPa"),
             )

@@ -94,6 +94,12 @@ def is_live(column: Column) -> bool:
     return bool(len(values) and (np.ptp(values) > 0 or len(column.values) == 1))
 
 
+def dead_channels(table: LabTable) -> list[Column]:
+    """The columns that were meant for readings and have none."""
+    marked = [column for column in table.columns if not column.fault and np.isnan(column.values).all()]
+    return [*marked, *table.blank_channels]
+
+
 def preferring(columns: Sequence[Column], pattern: str, wanted: bool = True) -> list[Column]:
     """Those whose name has (or lacks) the words, or all if there are none such."""
     return [column for column in columns if says(column, pattern) == wanted] or list(columns)
@@ -106,7 +112,7 @@ def only(table: LabTable, columns: Sequence[Column], purpose: str, flag: str) ->
     if columns:
         cause = f"the {purpose} could be {listed(list(columns))}"
     else:
-        cause = f"no column with changing values is recognised as the {purpose} among {listed(table.columns)}"
+        cause = f"no column with changing values is recognised as the {purpose} among {table.listing}"
     fix = f"give its name or number with {flag}"
     if not any(column.name for column in table.columns):
         fix += "; no names were found, so if the file has some, give --header or --separator"

@@ -5,7 +5,7 @@ import zlib
 from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -38,7 +38,8 @@ class Grid:
     `values` and `kinds` are (rows, columns); `lines` and `lengths` give each row's line in the file and
     its number of cells. `texts` holds the cells of the rows that may be headings, and `units` for a
     column each unit typed in its cells with the last row that has it. `names` is the row of the names
-    where the format fixes it; units and readings follow.
+    where the format fixes it; units and readings follow. Of a sheet that is not `wanted`, only the first
+    rows are there, for what they may say about the specimen.
     """
 
     values: Floats
@@ -51,6 +52,7 @@ class Grid:
     separator: str | None
     names: int | None = None
     notes: tuple[str, ...] = ()
+    wanted: bool = True
 
 
 def read_grids(path: Path, options: ReadOptions) -> tuple[list[Grid], str]:
@@ -74,7 +76,8 @@ def read_grids(path: Path, options: ReadOptions) -> tuple[list[Grid], str]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     name = next((name for name, character in SEPARATORS.items() if character == separator), repr(separator))
-    return [grid], f"{text.encoding}{' (guessed)' * text.guessed}, {name}-separated"
+    encoding = f"{text.encoding} (guessed)" if text.guessed else text.encoding
+    return [grid], f"{encoding}, {name}-separated"
 
 
 def _wanted_sheets(names: list[str], wanted: str | None) -> list[str]:
@@ -112,9 +115,12 @@ def _workbook_grids(data: bytes, wanted: str | None) -> Iterator[Grid]:
                 raise InputError(f"unpacks to more than the limit of {limit} MB; save the one sheet as CSV")
             _check_extent(ZipFile(BytesIO(data)))
         workbook = CalamineWorkbook.from_filelike(BytesIO(data))
-        for name in _wanted_sheets(workbook.sheet_names, wanted):
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            yield _grid(((line, _workbook_row(row)) for line, row in enumerate(rows, 1)), name, None)
+        names = _wanted_sheets(workbook.sheet_names, wanted)
+        for name in workbook.sheet_names:
+            most = None if name in names else _ALWAYS_KEPT
+            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most)
+            grid = _grid(((line, _workbook_row(row)) for line, row in enumerate(rows, 1)), name, None)
+            yield replace(grid, wanted=name in names)
     except (CalamineError, BadZipFile, NotImplementedError, zlib.error) as error:
         raise InputError(f"not a readable workbook ({error}); save it again as xlsx or CSV") from None
 

@@ -10,7 +10,7 @@ from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
 from studies.lab.reading.cells import COMMA, PLAIN, POINT, WORD, evident_mark, settle_marks
 from studies.lab.reading.grid import Grid, read_grids
-from studies.lab.reading.headings import plain_words, split_heading
+from studies.lab.reading.headings import named_quantity, plain_words, split_heading
 from studies.lab.reading.layout import TableBlock, find_blocks, given_heading
 from studies.lab.reading.options import ReadOptions
 from studies.lab.reading.units import ColumnUnit, calibrated_unit, parse_unit
@@ -40,11 +40,21 @@ class Column:
         return f"column {self.number}" + (f" {self.name!r}" if self.name else "")
 
 
+@dataclass(frozen=True)
+class Annex:
+    """The cells of a part of the file that holds no record, such as a sheet of results."""
+
+    place: str
+    rows: tuple[tuple[str, ...], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class LabTable:
     """The table of a lab file. `lines` are the file's line numbers of its rows.
 
     `preamble` holds the cells of the lines above and beside it, and `notes` say how it was read.
+    `blank` columns have a name, but are empty or mostly text. `annexes` may be about any of the file's
+    records, of which this is one of several unless it is `alone`.
     """
 
     path: Path
@@ -53,6 +63,22 @@ class LabTable:
     preamble: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
     default_units: tuple[ColumnUnit, ...] = ()
+    blank: tuple[Column, ...] = ()
+    sheet: str | None = None
+    annexes: tuple[Annex, ...] = ()
+    alone: bool = True
+
+    @property
+    def blank_channels(self) -> list[Column]:
+        """The blank columns that were meant for readings, unlike those for remarks or the time of day."""
+        kinds = {c: c.unit.quantity if c.unit else named_quantity(c.name) for c in self.blank}
+        return [column for column, kind in kinds.items() if kind not in (None, "time")]
+
+    @property
+    def listing(self) -> str:
+        """The columns, for a message."""
+        blank = self.blank_channels
+        return listed(self.columns) + (f" (empty or mostly text: {listed(blank)})" if blank else "")
 
     def column(self, key: str) -> Column:
         """The column with this heading, name or number; letter case and punctuation are free."""
@@ -67,7 +93,7 @@ class LabTable:
                 return matches[0]
             if matches:
                 raise InputError(f"{self.path}: {key!r} fits {listed(matches)}; give the column's number")
-        raise InputError(f"{self.path} has no column {key!r}; it has {listed(self.columns)}")
+        raise InputError(f"{self.path} has no column {key!r}; it has {self.listing}")
 
 
 def listed(columns: list[Column] | tuple[Column, ...]) -> str:
@@ -81,7 +107,7 @@ def read_table(path: str | PathLike[str], options: ReadOptions | None = None) ->
     path, options = Path(path), options or ReadOptions()
     grids, form = read_grids(path, options)
     try:
-        blocks = [block for grid in grids for block in find_blocks(grid, options)]
+        blocks = [block for grid in grids if grid.wanted for block in find_blocks(grid, options)]
         block, notes = _choose(blocks, options)
         if options.header is not None:
             block = _with_header(block, blocks, options.header)
@@ -104,7 +130,10 @@ def read_table(path: str | PathLike[str], options: ReadOptions | None = None) ->
         grid.lines[rows],
         _preamble(grid, block, blocks),
         (account, *grid.notes, *notes, *_skipped_lines(block), *cut_notes),
+        blank=_blank_columns(block, np.flatnonzero(~numeric), len(rows)),
+        sheet=grid.sheet,
     )
+    table = _with_annexes(table, block, blocks, grids)
     return _with_units(table, options.units)
 
 
@@ -197,6 +226,32 @@ def _preamble(grid: Grid, block: TableBlock, blocks: list[TableBlock]) -> tuple[
         if row in grid.texts and (grid.kinds[row] == WORD).any()
     ]
     return (*above, *beside)
+
+
+def _with_annexes(
+    table: LabTable, block: TableBlock, blocks: list[TableBlock], grids: list[Grid]
+) -> LabTable:
+    """The lines below the table, and the other sheets; but none with a record, whose sizes are its own."""
+    unread = [other for grid in grids if not grid.wanted for other in find_blocks(grid, ReadOptions())]
+    names, long = set(block.names) - {""}, min(50, 0.4 * len(block.rows))
+    records = [
+        other
+        for other in (*blocks, *unread)
+        if other.runs is not block.runs and ((names and names <= set(other.names)) or len(other.rows) >= long)
+    ]
+    annexes = []
+    for grid in grids:
+        if all(record.grid is not grid for record in records):
+            start = block.rows[-1] + 1 if grid is block.grid else 0
+            place = "below the readings" if grid is block.grid else f"on sheet {grid.sheet!r}"
+            rows = tuple(tuple(cells) for row, cells in sorted(grid.texts.items()) if row >= start)
+            annexes.append(Annex(place, rows))
+    return replace(table, annexes=tuple(annexes), alone=not records)
+
+
+def _blank_columns(block: TableBlock, indices: Ints, count: int) -> tuple[Column, ...]:
+    nothing, names = np.full(count, np.nan), block.names
+    return tuple(_named_column(block, int(index), nothing) for index in indices if names[index])
 
 
 def _column(
