@@ -13,7 +13,7 @@ from fem.messages.phrase import Phrase, kN
 from fem.messages.units import Units
 from meshes.arrays import Floats
 from postprocess.assess.comparison.moments import MomentComparison
-from postprocess.assess.comparison.result import ChannelComparison, Comparison, Gap
+from postprocess.assess.comparison.result import ChannelComparison, Comparison, Gap, InferredDepth
 from postprocess.assess.comparison.score import LoadCurve, Pair
 from postprocess.present.blocks import (
     Amount,
@@ -73,17 +73,21 @@ def comparison_blocks(comparison: Comparison | MomentComparison, units: Units) -
 def error_table(comparison: Comparison | MomentComparison) -> list[Table]:
     if isinstance(comparison, MomentComparison):
         return tabulate(map(_pair_row, *zip(*_pairs(comparison), strict=True)))
-    rows = [_row(channel, "mm per kN") for channel in filter(None, [comparison.deflection])]
+    rows = [_row(channel, "mm per kN", None) for channel in filter(None, [comparison.deflection])]
     if comparison.force:
         rows.append({"": "force", **_errors("Plastic", comparison.force)})
-    rows += [_row(gauge, "µm/m per kN") for gauge in comparison.gauges]
+    rows += [_row(gauge, "µm/m per kN", comparison.suspected_depth(gauge)) for gauge in comparison.gauges]
     caption = Phrase(
         "Errors are the {model} model's, as a share of the measurement without its offset: at equal force "
-        "while elastic{limit}, at equal deflection beyond. The inferred z is the depth at which the model "
-        "would read what was measured; it is no evidence of where the gauge was.",
+        "while elastic{limit}, at equal deflection beyond.",
         model=comparison.run.model,
         limit=" (up to " + kN(comparison.elastic_limit, 3) + ")" if comparison.elastic_limit else "",
     )
+    if any(map(comparison.suspected_depth, comparison.gauges)):
+        caption += (
+            " The inferred z is the depth at which the model would read what was measured; it is no evidence "
+            "of where the gauge was."
+        )
     return tabulate(rows, caption, units_in_rows=True)
 
 
@@ -104,8 +108,7 @@ def _pair_row(name: str, pair: Pair) -> Row:
     }
 
 
-def _row(channel: ChannelComparison, unit: str) -> Row:
-    depth = channel.depth
+def _row(channel: ChannelComparison, unit: str, depth: InferredDepth | None) -> Row:
     return {
         "": with_unit(channel.name, unit),
         "Measured": Amount(channel.zeroed.slope, unit),

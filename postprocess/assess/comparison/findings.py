@@ -2,15 +2,80 @@
 
 from collections.abc import Iterator
 
-from fem.messages.phrase import Phrase, Quantity, Words
-from postprocess.assess.comparison.result import ChannelComparison, Comparison
+from fem.messages.phrase import Phrase, Quantity, Words, joined, listed
+from postprocess.assess.comparison.causes import TOLERANCE
+from postprocess.assess.comparison.result import Cause, ChannelComparison, Comparison, Diagnosis
 
 
 def findings(comparison: Comparison) -> tuple[Words, ...]:
-    """Stiffness, plastic load, unloading, then each gauge."""
+    """The cause of the gaps, stiffness, plastic load, unloading, then each gauge."""
     run = f"the {comparison.run.model} model"
     sentences = [*_stiffness(comparison, run), *_plastic(comparison, run), *_unloading(comparison, run)]
+    if comparison.diagnosis:
+        sentences.insert(0, _diagnosis(comparison.diagnosis, comparison, run))
     return (*sentences, *(_gauge(gauge, comparison, run) for gauge in comparison.gauges))
+
+
+def _diagnosis(diagnosis: Diagnosis, comparison: Comparison, run: str) -> Words:
+    causes, others = diagnosis.causes, diagnosis.alternatives
+    if causes is None:
+        return (
+            "No simple cause explains every channel: no one or two of a soft rig, another strength or "
+            f"modulus, a wrong calibration and a misplaced gauge bring all within {100 * TOLERANCE:g} %."
+        )
+    within = f"within {max(100 * diagnosis.misfit, 0.1):.1f} %"
+    text: Words
+    if not causes:
+        beyond = " and the force beyond yield" if comparison.force else ""
+        text = f"The elastic readings{beyond} agree with {run} {within}, so no cause needs to be sought."
+    elif len(causes) == 1:
+        text = Phrase(
+            "One cause explains every channel {within}: {cause}.", within=within, cause=_cause(*causes)
+        )
+        if others:
+            instead = joined("; or if ", (_cause(*other) for other in others))
+            text += Phrase(" The readings fit as well if {instead}.", instead=instead)
+    else:
+        both = joined(", and ", map(_cause, causes))
+        text = Phrase(
+            "No single cause explains every channel, but two do {within}: {both}.", within=within, both=both
+        )
+        if others:
+            text += " Other pairs of causes fit as well."
+    if diagnosis.stray_gauges:
+        names = listed([repr(name) for name in diagnosis.stray_gauges], 4)
+        text += f" Beyond yield, the strains of {names} remain unexplained."
+    return text
+
+
+def _cause(cause: Cause) -> Words:
+    factor = cause.factor or 0.0
+    size, way = f"{100 * abs(factor - 1):.1f} %", "high" if factor > 1 else "low"
+    match cause.kind:
+        case "rig":
+            stiffness = Quantity(cause.stiffness or 0.0, "kN/mm", ".3s")
+            return Phrase("the rig gives way, with a stiffness of {stiffness}", stiffness=stiffness)
+        case "strength":
+            return f"the steel's strength is {size} {way}er than in the run"
+        case "modulus":
+            return f"the steel's modulus is {size} {way}er than in the run"
+        case "force":
+            plates = "thicker" if factor > 1 else "thinner"
+            twin = f" (or the plates are that much {plates})" if abs(factor - 1) < 0.15 else ""
+            return f"the force reads {size} {way}{twin}"
+        case "deflection":
+            return f"the deflection reads {size} {way}"
+        case "gauges":
+            return f"all gauges read {size} {way}, as with a wrong gauge factor"
+    if cause.depth and cause.depth.inside:
+        return Phrase(
+            "gauge {name} lies at z = {z} instead of {given}",
+            name=repr(cause.gauge),
+            z=Quantity(cause.depth.z, "mm", "z.1f"),
+            given=Quantity(cause.depth.gauge_z, "mm"),
+        )
+    reads = f"{size} {way}" if factor > 0 else "what the run does not"
+    return f"gauge {cause.gauge!r} alone reads {reads}"
 
 
 def _apart(share: float) -> str:
@@ -123,14 +188,14 @@ def _gauge(gauge: ChannelComparison, comparison: Comparison, run: str) -> Words:
             own=Quantity(own, "µm/m per kN", "z.2f"),
             apart=apart,
         )
-    text += _depth(gauge)
+    text += _depth(gauge, comparison)
     if gauge.plastic:
         text += f" Once plastic, at equal deflection, {run} gives {_apart(gauge.plastic.mean)} on average."
     return Phrase("Gauge {gauge}{assumed} {text}", gauge=repr(gauge.name), assumed=assumed, text=text)
 
 
-def _depth(gauge: ChannelComparison) -> Words:
-    depth = gauge.depth
+def _depth(gauge: ChannelComparison, comparison: Comparison) -> Words:
+    depth = comparison.suspected_depth(gauge)
     if depth is None or abs((gauge.slope_ratio or 0) - 1) < 0.01:  # no gap to explain
         return ""
     if depth.inside:

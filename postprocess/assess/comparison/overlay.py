@@ -13,10 +13,12 @@ from fem.messages.finding import jotted, warning
 from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.arrays import Floats, Ints
 from meshes.errors import InputError
+from postprocess.assess.comparison.causes import diagnose
 from postprocess.assess.comparison.curves import plastic_load, unloading
+from postprocess.assess.comparison.depth import inferred_depth
 from postprocess.assess.comparison.findings import findings
 from postprocess.assess.comparison.moments import MomentComparison, compare_moments
-from postprocess.assess.comparison.result import ChannelComparison, Comparison, Gap, InferredDepth
+from postprocess.assess.comparison.result import ChannelComparison, Comparison, Gap
 from postprocess.assess.comparison.run import RunCurves, run_curves
 from postprocess.assess.comparison.zero import Aligned, Zeroed, align
 from postprocess.store.measurement import Measurement
@@ -67,7 +69,8 @@ def compare_curves(title: str, run: RunCurves, measurement: Measurement) -> Comp
     )
     warnings = (*measurement.warnings, *test.warnings, *_limits(comparison, regimes))
     remarks = (*comparison.remarks, *(warning("measurement", words) for words in warnings))
-    return replace(comparison, remarks=remarks, sentences=findings(comparison))
+    comparison = replace(comparison, remarks=remarks, diagnosis=diagnose(comparison))
+    return replace(comparison, sentences=findings(comparison))
 
 
 def _comparable(measurement: Measurement, run: RunCurves) -> Measurement:
@@ -75,12 +78,13 @@ def _comparable(measurement: Measurement, run: RunCurves) -> Measurement:
     warnings = list(measurement.warnings)
     if unknown := [channel.gauge for channel in measurement.channels if channel.gauge not in run.strains]:
         warnings.append(f"The run has no gauge for the readings of {', '.join(map(repr, unknown))}.")
-    channels = tuple(
-        c for c in measurement.channels if c.gauge in run.strains and np.isfinite(c.strain).any()
-    )
+    if empty := [c.gauge for c in measurement.channels if not np.isfinite(c.strain).any()]:
+        warnings.append(f"Not compared, as no reading stands beside a force: {', '.join(map(repr, empty))}.")
+    channels = tuple(c for c in measurement.channels if c.gauge not in (*unknown, *empty))
     deflection = measurement.deflection
     if deflection is not None and not np.isfinite(deflection).any():
         deflection = None
+        warnings.append("The deflection is not compared, as none of its readings stands beside a force.")
     if deflection is None and not channels:
         raise InputError(f"{measurement.label} holds neither a deflection nor a gauge of this run")
     return replace(measurement, deflection=deflection, channels=channels, warnings=tuple(warnings))
@@ -135,29 +139,7 @@ def _run_plastic_load(run: RunCurves) -> float | None:
 def _gauge(name: str, strain: Zeroed, regimes: _Regimes) -> ChannelComparison:
     own = regimes.run.strains[name]
     gaps = regimes.elastic(strain.values, own), regimes.plastic(strain.values, own)
-    return ChannelComparison(name, strain, *gaps, _inferred_depth(regimes.run, name, strain))
-
-
-def _inferred_depth(run: RunCurves, name: str, strain: Zeroed) -> InferredDepth | None:
-    """From the gauge's own depth, along the solid's section cut if one is there, or else plane sections."""
-    gauge, (top, bottom) = run.gauges[name], run.faces
-    z = gauge.at[2]
-    if strain.slope is None or strain.run_slope is None or any(gauge.direction[1:]):
-        return None
-    if name in run.profiles:
-        depths, profile = run.profiles[name]
-        excess = profile - np.interp(z, depths, profile) - (strain.slope - strain.run_slope)
-        crossings = np.flatnonzero(excess[:-1] * excess[1:] < 0)
-        found = (
-            depths[crossings] - excess[crossings] * np.diff(depths)[crossings] / np.diff(excess)[crossings]
-        )
-        if len(found):
-            return InferredDepth(float(found[np.abs(found - z).argmin()]), z, inside=True)
-    if abs(z) < 0.02 * (bottom - top) or not strain.run_slope:
-        return None
-    inferred = z * strain.slope / strain.run_slope
-    slack = 0.002 * (bottom - top)
-    return InferredDepth(inferred, z, inside=bool(top - slack <= inferred <= bottom + slack))
+    return ChannelComparison(name, strain, *gaps, inferred_depth(regimes.run, name, strain))
 
 
 def _as_in_run(measurement: Measurement, test: Aligned, sign: float) -> Measurement:

@@ -1,7 +1,7 @@
 """What a comparison found (N, mm, plain strain), and its figures for JSON."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -52,6 +52,38 @@ class InferredDepth:
     inside: bool
 
 
+CauseKind = Literal["rig", "strength", "force", "modulus", "deflection", "gauges", "gauge"]
+
+
+@dataclass(frozen=True)
+class Cause:
+    """What may set a test apart from the run, with the `factor` that the test has on it.
+
+    A rig has a `stiffness`, and its factor is that on the elastic deflection. A single `gauge` has the
+    `depth` at which it would read so, and no factor where the run reads nothing.
+    """
+
+    kind: CauseKind
+    factor: float | None
+    gauge: str | None = None
+    depth: InferredDepth | None = None
+    stiffness: float | None = None
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The fewest `causes` that explain all channels: empty if these agree as they are, None if none do.
+
+    `misfit` is the largest share that a channel is then off. The `alternatives` fit as well, and the
+    `stray_gauges` are not explained beyond yield.
+    """
+
+    causes: tuple[Cause, ...] | None
+    misfit: float
+    alternatives: tuple[tuple[Cause, ...], ...] = ()
+    stray_gauges: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class ChannelComparison:
     """The deflection or one gauge. `zeroed` holds its corrections and elastic slopes."""
@@ -96,6 +128,29 @@ class Comparison(Remarked):
     run_unloading: Unloading | None
     remarks: tuple[Finding, ...]
     sentences: tuple[Words, ...] = ()
+    diagnosis: Diagnosis | None = None
+
+    def reading_at(self, name: str, step: int) -> float | None:
+        """A gauge's strain at a step of the run's first loading; None where the test has not been.
+
+        It is read at the step's force while the test is elastic, and at its deflection beyond.
+        """
+        run = self.run
+        gauge = next((gauge for gauge in self.gauges if gauge.name == name), None)
+        if gauge is None or not run.loading[step]:
+            return None
+        rising = gauge.elastic if run.force[step] >= run.force[:step].max() else None
+        for gap, level in ((rising, run.force[step]), (gauge.plastic, run.deflection[step])):
+            if gap and gap.at.min() <= level <= gap.at.max():
+                order = np.argsort(gap.at)
+                return float(np.interp(level, gap.at[order], gap.measured[order]))
+        return None
+
+    def suspected_depth(self, gauge: ChannelComparison) -> InferredDepth | None:
+        """Where a gauge may lie instead, unless another cause explains what it reads."""
+        if self.diagnosis is None or self.diagnosis.causes is None:
+            return gauge.depth
+        return next((cause.depth for cause in self.diagnosis.causes if cause.gauge == gauge.name), None)
 
     @property
     def findings(self) -> tuple[str, ...]:
@@ -125,10 +180,30 @@ class Comparison(Remarked):
             "deflection": self.deflection and _channel_summary(self.deflection, 1.0, "mm"),
             "gauges": {gauge.name: _channel_summary(gauge, 1e6, "um_per_m") for gauge in self.gauges},
             "unloading": {name: down and named(down, _WAY_DOWN) for name, down in downs.items()},
+            "diagnosis": self.diagnosis and _diagnosis_summary(self.diagnosis),
             "findings": list(self.findings),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
+
+
+def _diagnosis_summary(diagnosis: Diagnosis) -> dict[str, Any]:
+    def entry(cause: Cause) -> dict[str, Any]:
+        figures = {
+            "kind": cause.kind,
+            "factor": cause.factor,
+            "gauge": cause.gauge,
+            "z_mm": cause.depth and cause.depth.z,
+            "stiffness_kN_per_mm": cause.stiffness and cause.stiffness / 1e3,
+        }
+        return {key: value for key, value in figures.items() if value is not None}
+
+    return {
+        "explained": diagnosis.causes is not None,
+        "causes": [entry(cause) for cause in diagnosis.causes or ()],
+        "misfit_percent": 100 * diagnosis.misfit,
+        "alternatives": [[entry(cause) for cause in causes] for causes in diagnosis.alternatives],
+    }
 
 
 def _pair(measured: float | None, run: float | None, factor: float) -> dict[str, float | None]:

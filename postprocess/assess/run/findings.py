@@ -380,6 +380,9 @@ def _measurement(comparison: Comparison | MomentComparison) -> Iterator[Finding]
         yield from (Finding("measured-moment", first, joined(" ", said[1:])) for first in said[:1])
         return
     beam, gauges = said[: len(said) - len(comparison.gauges)], said[len(said) - len(comparison.gauges) :]
+    if comparison.diagnosis:
+        yield Finding("measured-cause", beam[0])
+        beam = beam[1:]
     if beam:
         headline = "The run against the measurement."
         if ratio := comparison.stiffness_ratio:

@@ -80,7 +80,7 @@ def _detail(assessment: Assessment) -> Iterator[Block]:
         return
     gauges: list[Block] = [
         *plots.gauge_plots(assessment),
-        *tables.gauge_table(run, states.all),
+        *tables.gauge_table(run, states.all, assessment.comparison),
         *tables.position_table(run),
     ]
     yield from under("Gauges", gauges)

@@ -15,6 +15,7 @@ from postprocess.present.blocks import Plot
 from postprocess.present.comparison import draw_readings
 from postprocess.present.parts import draw_section
 from postprocess.present.style import COLOURS, GUIDE, LINES, PALETTE, figure, label_axes, legend, panels
+from postprocess.read.gauge_placement import Gauge
 from postprocess.store.record import Inputs
 from postprocess.writing.text import plot_label
 
@@ -114,22 +115,32 @@ def _levels(axes: "Axes", assessment: Assessment) -> None:
 
 
 def gauge_plots(assessment: Assessment) -> Iterator[Plot]:
-    """Strain over deflection, a panel for each gauge. The comparison has close-ups of the readings."""
+    """Strain over deflection, a panel for each gauge, and a close-up of readings that end early."""
     run, deflection = assessment.run, _measured_deflection(assessment)
     compared = assessment.comparison.gauges if assessment.comparison else ()
     measured = {gauge.name: gauge.zeroed.values + run.at_rest().strain_of(gauge.name) for gauge in compared}
     if not (gauges := run.inputs.gauges[:MOST_GAUGES]):
         return
-    drawn, grid = panels(len(gauges))
-    for number, (axes, gauge) in enumerate(zip(grid, gauges, strict=True), start=1):
+    views: list[tuple[int, Gauge, float | None]] = [(n, gauge, None) for n, gauge in enumerate(gauges, 1)]
+    reach = None
+    if deflection is not None:
+        end = 1.2 * float(deflection[np.nanargmax(np.abs(deflection))])
+        if 0 < abs(end) < 0.5 * max(np.abs(curve.deflection).max(initial=0) for curve in run.curves.values()):
+            reach = end
+            views += [(number, gauge, reach) for number, gauge, _ in views if gauge.name in measured]
+    drawn, grid = panels(len(views))
+    for axes, (number, gauge, zoom) in zip(grid, views, strict=True):
         for model in run.capacities:
             history, rest = run.gauge(gauge.name, model), run.at_rest(model)
             strain = 1e6 * np.r_[rest.strain_of(gauge.name), history.strain]
             axes.plot(np.r_[rest.deflection, history.deflection], strain, **_line(model, len(history.step)))
-        if deflection is not None and gauge.name in measured:
+        if deflection is not None and gauge.name in measured and zoom == reach:
             draw_readings(axes, deflection, 1e6 * measured[gauge.name])
-        axes.set_title(f"{number}  {plot_label(gauge.name, 22)}{'*' if gauge.assumed else ''}")
+        title = f"{number}  {plot_label(gauge.name, 14 if zoom else 22)}{'*' if gauge.assumed else ''}"
+        axes.set_title(f"{title}, as tested" if zoom else title)
         label_axes(axes, run.units, x=("deflection", "mm"), y=("strain", "µm/m"))
+        if zoom:
+            _zoom(axes, zoom)
     legend(drawn)
     some = f"The first {MOST_GAUGES} gauges are plotted; gauges.csv has all."
     yield Plot(drawn, some if len(run.inputs.gauges) > MOST_GAUGES else "")

@@ -7,6 +7,7 @@ import numpy as np
 from fem.messages.numbers import number
 from fem.messages.phrase import Words, mm
 from postprocess.assess.capacity import DEFINITIONS
+from postprocess.assess.comparison.result import Comparison
 from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
 from postprocess.assess.run.overstrength import Overstrength, tool_of
 from postprocess.assess.run.states import State, models_at
@@ -86,15 +87,18 @@ def overstrength_table(run: Figures, accounts: Sequence[Overstrength]) -> list[T
     return tabulate(rows, caption, "total")
 
 
-def gauge_table(run: Figures, states: Sequence[State]) -> list[Table]:
-    """Every gauge in every model, at each state."""
+def gauge_table(run: Figures, states: Sequence[State], comparison: Comparison | None) -> list[Table]:
+    """Every gauge in every model and in the test, at each state."""
     rows: list[Row | Words] = []
     for state in states:
         rows.append(state.label)
         there = models_at(run, state.step)
         for place, gauge in enumerate(run.inputs.gauges, start=1):
             histories = {model: run.gauge(gauge.name, model) for model in run.models}
-            readings = {
+            measured = comparison.reading_at(gauge.name, state.step) if comparison else None
+            if measured is not None:
+                measured += run.at_rest().strain_of(gauge.name)
+            readings = {("Strain", "measured"): Amount(measured, "µm/m", 1e-3)} | {
                 (title, model): Amount(
                     getattr(history, name)[state.step - 1] if model in there else None, unit, scale
                 )
@@ -109,6 +113,10 @@ def gauge_table(run: Figures, states: Sequence[State]) -> list[Table]:
         f"Means over each gauge's length, with all models at the same {control}. A dash: the model did not "
         f"reach that {control}, or the hand formula no longer holds."
     )
+    if comparison and comparison.gauges:
+        caption += (
+            " The test is read at the same force while it is elastic, and at the same deflection beyond."
+        )
     return tabulate(rows, caption)
 
 

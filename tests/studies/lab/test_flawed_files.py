@@ -7,8 +7,12 @@ import numpy as np
 import pytest
 
 from meshes.errors import InputError
+from postprocess.present.run.plots import gauge_plots
+from postprocess.present.run.tables import gauge_table
+from postprocess.result import load_result
 from studies.case.loading import load_case
 from studies.lab.coupon.tensile import fit_coupon
+from studies.lab.log import read_log
 from studies.runs.runner import run
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -119,3 +123,42 @@ def test_two_forces_are_asked_about_by_name(cli, result):
 
 def test_the_extension_of_bluehill_is_travel(cli, result):
     assert "the give of frame" in cli("compare", result, file("06b"), "--json").err
+
+
+def test_an_empty_gauge_is_named(cli, result):
+    found = json.loads(cli("compare", result, file("empty_gauge"), "--json").out)
+    assert "Gauge 'flange' is not compared: column 3 'flange' is empty" in " ".join(found["warnings"])
+
+
+@pytest.mark.parametrize("cell", ["", "#N/A", "OVERFLOW", "NaN", "-1000000", "0", "12.5"])
+@pytest.mark.parametrize("place", range(4))
+def test_a_gauge_without_a_signal_is_named_wherever_it_stands(tmp_path, cell, place):
+    rows = [["Force (kN)", "Deflection (mm)", "web (um/m)"], *([f"{row}"] * 3 for row in range(8))]
+    for number, row in enumerate(rows):
+        row.insert(place, cell if number else "flange (um/m)")
+    (tmp_path / "log.csv").write_text("\n".join(map(";".join, rows)))
+    log = read_log(tmp_path / "log.csv", ["flange", "web"])
+    assert [channel.gauge for channel in log.channels] == ["web"]
+    assert [warning.split(":")[0] for warning in log.warnings] == ["Gauge 'flange' is not compared"]
+
+
+def test_a_load_cell_that_reads_high_explains_every_channel(cli, tmp_path):
+    """The log was made from the solid model, which the fibre model follows within 3 %."""
+    run(load_case(file("load_cell.toml"), {"analysis.models": ["fibre"]}), tmp_path, report=False)
+    found = json.loads(cli("compare", tmp_path, file("load_cell.csv"), "--json").out)
+    assert found["diagnosis"]["causes"] == [{"kind": "force", "factor": pytest.approx(1.1, abs=0.02)}]
+    assert "Inference" not in " ".join(found["findings"])
+
+
+def test_readings_that_end_early_get_a_close_up_and_a_column_in_the_report(result):
+    assessment = load_result(result).assessment
+    (plot,) = gauge_plots(assessment)
+    drawn = [
+        (axes, line) for axes in plot.figure.axes for line in axes.lines if line.get_label() == "measured"
+    ]
+    assert len(drawn) == 2
+    for axes, line in drawn:
+        assert np.ptp(line.get_xdata()) > 0.5 * np.ptp(axes.get_xlim())
+        assert np.ptp(line.get_ydata()) > 0.4 * np.ptp(axes.get_ylim())
+    (table,) = gauge_table(assessment.run, assessment.states.all, assessment.comparison)
+    assert "measured" in table.header
