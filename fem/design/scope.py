@@ -16,8 +16,10 @@ def not_checked(
     thin_walled, items = not is_solid(design.shape), []
     if member is None or not member.covered:
         items.append("buckling of the member")
-    if thin_walled and not (web and web.loaded) and (problem is None or bears_on_bare_web(problem)):
+    if web is None and thin_walled and (problem is None or bears_on_bare_web(problem)):
         items.append("web crippling at loads and supports")
+    elif web and not web.loaded:
+        items.append("the web under a design load, as the beam has none")
     if web and web.worst.resistance.web.count > 1:
         items.append("bending of a flange that is loaded between the webs")
     if math.isfinite(design.Vb_Rd):

@@ -189,11 +189,12 @@ def _beam_remarks(beam: CheckedBeam, results: list[DesignChecks], table: DesignT
             )
         )
     if web and web.verdict != "passes" and (web.verdict == "fails" or web.F_Rd < max(carried, default=0.0)):
+        when = "once the growing load reaches " + kN(web.F_Rd) if web.F_Rd else "without any growing load"
         text = Phrase(
-            "The web cripples at x = {x} once the growing load reaches {F_Rd}. It needs a stiffener there "
-            "(beam.stiffeners), or a longer bearing.",
+            "The web cripples at x = {x} {when}. It needs a stiffener there (beam.stiffeners), or a longer "
+            "bearing.",
             x=given(web.worst.x),
-            F_Rd=kN(web.F_Rd),
+            when=when,
         )
         warnings.append(warning("web-crippling", text))
     if table.buckling_method == "6.3.2.3" and member.column.curves.rolled is None:

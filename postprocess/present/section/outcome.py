@@ -56,8 +56,8 @@ def _rows(analysis: SectionAnalysis) -> Iterator[Row]:
         member, web = beam.member, beam.web
         known = member.covered and member.actions != DesignForces()
         yield _row("Member buckling", "EN 1993-1-1", member.utilisation if known else None, member.verdict)
-        if web:
-            yield _row("Web crippling", "EN 1993-1-5", web.utilisation if web.loaded else None, web.verdict)
+        if web and web.loaded:
+            yield _row("Web crippling", "EN 1993-1-5", web.utilisation, web.verdict)
 
 
 def _forces(actions: DesignForces) -> Row:
