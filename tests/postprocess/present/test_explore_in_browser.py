@@ -174,6 +174,39 @@ def test_pointing_between_nodes_interpolates(heb100, solved):
     assert value == pytest.approx(moment * 50 / 449.5e4, rel=0.03)
 
 
+def test_the_probe_and_a_gauge_read_the_same_in_yielded_steel(explorer, tmp_path):
+    """Between the nodes: at the yield front in the web, and behind it in the web and on the flange."""
+    places = [(33, 3, -7), (-27, 3, 19), (-53, 21, -50)]
+    case = {
+        "section": {"profile": "HEB100"},
+        "material": {"law": "ideal", "fy": 240},
+        "beam": {"span": 1400},
+        "load": {"travel": 20, "steps": 1},
+        "mesh": {"refine": 0.5, "check": False},
+        "analysis": {"models": ["solid"]},
+        "gauge": [{"name": f"g{n}", "at": list(at), "length": "0.01 mm"} for n, at in enumerate(places)],
+    }
+    result = run(load_case(case), tmp_path / "run")
+    explorer.open(write_explorer(result.assessment, ""))
+    explorer.set("#factor", 0)
+    # A mouse lands on whole pixels and snaps to nodes, so the point is picked without one.
+    read = """([at, field]) => {
+        document.querySelectorAll("[name=field]")[field].checked = true;
+        shown = compose();
+        pinned = view.pick(view.project(at), 0);
+        showProbe();
+    }"""
+    for number, at in enumerate(places):
+        readings = result.gauge(f"g{number}")
+        for field, (name, factor) in enumerate(FIELDS.items()):
+            explorer.page.evaluate(read, [at, field])
+            shown = numbers(explorer.text("#probe-value"))[0]
+            assert shown == pytest.approx(factor * getattr(readings, name)[-1], rel=6e-4)  # of four digits
+        assert explorer.text("#probe-place").startswith("between nodes")
+        assert gauge(explorer)["at"] == pytest.approx(at, abs=0.01)
+    assert min(result.gauge(name).plastic_strain[-1] for name in ("g1", "g2")) > 1e-3
+
+
 def test_the_marker_and_the_gauges_follow_the_step(heb100, solved):
     result, page = solved("heb100"), heb100.page
 
