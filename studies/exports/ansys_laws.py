@@ -7,6 +7,7 @@ import numpy as np
 from fem.materials.blending import Blend
 from fem.materials.chaboche import Chaboche
 from fem.materials.hardening import Scaled
+from meshes.arrays import Floats
 from meshes.errors import InputError
 from studies.exports.job import DeckJob
 from studies.exports.laws import DeckSteel, FlowTable, chaboche, radius_table
@@ -49,19 +50,29 @@ def _steel(job: DeckJob, steel: DeckSteel, differences: list[str], moves: bool) 
         yield from _voce_chaboche(steel.number, _as_chaboche(steel))
     elif material.kinematic == 1 and _flattens(table):
         yield from _table(steel.number, table, "KINH")
-    elif fit := chaboche(material, table, large):
+    elif fit := chaboche(material, table, large) or (
+        large and chaboche(material, _before_necking(steel, table), large)
+    ):
         effect = "also differs once the load turns"
         if not fit.recalls.any():
             effect = "goes on growing past the end of the law"
-        differences.append(
-            f"the back stress is a Chaboche fit, which gives the same first loading but {effect}"
-        )
+        same = "the same first loading"
+        if fit.radius.plastic_strain[-1] < table.plastic_strain[-1]:
+            same += f" up to a plastic strain of {100 * fit.radius.plastic_strain[-1]:.3g} percent,"
+        differences.append(f"the back stress is a Chaboche fit, which gives {same} but {effect}")
         yield from _back_stresses(
             steel.number, fit.radius.stress[0], zip(fit.moduli, fit.recalls, strict=True)
         )
         yield from _table(steel.number, fit.radius)
     else:
-        raise _NoEquivalent("no back stress of ANSYS follows this law, as with any that has a yield plateau")
+        raise _NoEquivalent("no back stress of ANSYS follows a curve that steepens, as after a yield plateau")
+
+
+def _before_necking(steel: DeckSteel, table: FlowTable) -> FlowTable:
+    """A true curve goes on past the end of its law, too flat to leave room for a back stress that grows."""
+    end = min(steel.material.true_flow.end, table.plastic_strain[-1])
+    plastic: Floats = np.r_[table.plastic_strain[table.plastic_strain < end * (1 - 1e-6)], end]
+    return FlowTable(plastic, np.interp(plastic, table.plastic_strain, table.stress), table.error)
 
 
 def _flattens(table: FlowTable) -> bool:

@@ -11,6 +11,7 @@ from meshes.errors import InputError
 from meshes.meshing.hexahedra import Part
 from postprocess.read.gauges import SolidGauges
 from studies import export, load_case, read_log
+from studies.exports.laws import TOLERANCE
 from studies.runs.solid import solid_model
 
 COARSE = {"mesh.refine": 0.5, "load.steps": 2, "load.travel": 8}
@@ -182,6 +183,21 @@ def test_masing_is_kinh(tmp_path):
     _, done, text = exported(tmp_path, steel)
     assert [row[-1] for row in commands(text, "TB")] == ["KINH"]
     assert not any("harden" in difference or "back stress" in difference for difference in done.differences)
+
+
+def test_a_bilinear_law_is_kinematic_in_large_deformation_too(tmp_path):
+    """Its true curve steepens a little, up to σ = fu·(1 + εu) at ε = ln(1 + εu), and then is far flatter."""
+    steel = {"law": "bilinear", "fy": 240, "fu": 480, "eps_u": 0.1, "hardening": "kinematic"}
+    keys = {"material": steel, "load.travel": [6, 3], "analysis.large_deformation": True}
+    _, done, text = exported(tmp_path, keys)
+    initial, (_, modulus, recall) = commands(text, "TBDATA")
+    plastic, radius = np.array([row[1:] for row in commands(text, "TBPT")], dtype=float)[:-1].T
+    assert (plastic[-1], float(recall)) == (pytest.approx(np.log(1.1) - 528 / 210e3), 0)
+    assert radius[-1] + float(modulus) * plastic[-1] == pytest.approx(528, rel=TOLERANCE)
+    assert float(initial[1]) == radius[0] == pytest.approx(240, rel=2e-3)
+    slope = 240 / (0.1 - 240 / 210e3) + 240  # of the true curve at yield, where it is flattest
+    assert float(modulus) == pytest.approx(slope / (1 - slope / 210e3), rel=0.01)
+    assert "up to a plastic strain of 9.28 percent" in done.differences[0]
 
 
 def test_chaboche_keeps_its_constants(tmp_path):
