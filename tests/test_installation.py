@@ -15,7 +15,12 @@ from meshes.meshing.gmsh_session import import_gmsh
 
 ROOT = Path(__file__).parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-NEEDED = {need.name: need for need in map(Requirement, PROJECT["dependencies"])}
+NEEDED = [Requirement(line) for line in PROJECT["dependencies"]]
+PINNED = [
+    Requirement(line)
+    for line in (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    if not line.startswith("#")
+]
 
 
 def run_script(script, text):
@@ -47,22 +52,36 @@ def test_a_name_that_hides_nothing_in_use_does_no_harm(tmp_path):
 
 
 def test_every_dependency_has_a_lower_bound_for_make_test_lowest():
-    assert {tuple(bound.operator for bound in need.specifier) for need in NEEDED.values()} == {(">=",)}
+    bounded = {need.name for need in NEEDED if any(bound.operator == ">=" for bound in need.specifier)}
+    assert bounded == {need.name for need in NEEDED}
+
+
+def asked_for(needs, system, machine):
+    platform = {"sys_platform": system, "platform_machine": machine}
+    return [need for need in needs if not need.marker or need.marker.evaluate(platform)]
 
 
 @pytest.mark.parametrize(
-    ("system", "machine", "has_a_wheel"),
+    ("system", "machine", "without_a_wheel"),
     [
-        ("linux", "x86_64", True),
-        ("linux", "aarch64", False),
-        ("darwin", "arm64", True),
-        ("win32", "AMD64", True),
+        ("linux", "x86_64", set()),
+        ("linux", "aarch64", {"gmsh"}),
+        ("darwin", "arm64", set()),
+        ("darwin", "x86_64", set()),
+        ("win32", "AMD64", set()),
+        ("win32", "ARM64", {"gmsh", "pyvista"}),
     ],
 )
-def test_gmsh_is_asked_for_where_it_has_a_wheel(system, machine, has_a_wheel):
-    assert (
-        NEEDED["gmsh"].marker.evaluate({"sys_platform": system, "platform_machine": machine}) == has_a_wheel
-    )
+def test_a_library_is_asked_for_where_it_has_a_wheel(system, machine, without_a_wheel):
+    asked = {need.name for need in asked_for(NEEDED, system, machine)}
+    assert {need.name for need in NEEDED} - asked == without_a_wheel
+
+
+def test_an_intel_mac_gets_the_last_numba_that_has_a_wheel_for_it():
+    needs = asked_for(NEEDED + PINNED, "darwin", "x86_64")
+    for name, version in (("numba", "0.62.1"), ("llvmlite", "0.45.1"), ("numpy", "2.3.5")):
+        assert all(version in need.specifier for need in needs if need.name == name)
+    assert not all("0.63" in need.specifier for need in needs if need.name == "numba")
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,8 @@ def _remedy(error: Exception) -> str:
             "It has no wheel for Linux on ARM; install plastibeam in a conda environment, and there run: "
             "conda install -c conda-forge python-gmsh"
         )
+    if (platform.system(), platform.machine()) == ("Windows", "ARM64"):
+        return "It has no wheel for Windows on ARM; install plastibeam with a Python for x64"
     if isinstance(error, ImportError) or platform.system() != "Linux":
         return "Run: pip install --force-reinstall gmsh"
     return f"On Debian or Ubuntu run: sudo apt-get install {SYSTEM_PACKAGES}"
