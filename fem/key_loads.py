@@ -188,12 +188,20 @@ class KeyLoadSearch(Generic[_Step]):
         while self.steers and self._yielded and self._plastic:
             here = self.points[-1]
             expected = PLASTIC_TRAVEL * max(criteria.F_pl, criteria.F_el) / abs(criteria.stiffness)
-            if not here.travel < _FURTHEST * expected:
+            if not here.travel < _FURTHEST * expected or self._stiffens():
                 return
             self.went_on = True
             yield min(self.longest(), 0.05 * here.travel - 1.1 * self._plastic(here))
             if self.points[-1].travel <= here.travel:
                 return
+
+    def _stiffens(self) -> bool:
+        """Whether, past F_pl, the change of shape takes the beam ever faster away from a plastic load."""
+        last = self.points[-3:]
+        if len(last) < 3 or not (self._plastic and last[0].travel < last[1].travel < last[2].travel):
+            return False
+        recedes = self._plastic(last[2]) < self._plastic(last[1])
+        return last[0].force > self.criteria.F_pl and recedes and _bend(last, _force) > 0
 
     def _add(self, step: _Step, point: CurvePoint) -> None:
         self.points.append(point)

@@ -131,3 +131,22 @@ def test_the_stated_mesh_error_covers_a_finer_mesh(case, changes):
     gap = abs(coarse.curve.force / fine.curve.force - 1).max()
     assert gap < coarse.summary["convergence"]["mesh_error"] < 10 * gap
     assert fine.summary["convergence"]["mesh_error"] is None
+
+
+def test_a_beam_that_stiffens_as_it_swings_is_not_followed_in_search_of_a_plastic_load():
+    """Its short end draws in on a spring, so that it carries 2.4·Fpl by the end, and ever more."""
+    case = {
+        "section": {"shape": "I", "h": 160, "b": 96, "tw": 8, "tf": 12.8},
+        "material": {"law": "bilinear", "fy": 240, "fu": 360, "eps_u": 0.2},
+        "support": [
+            {"x": 0, "kind": "roller", "spring": 2200},
+            {"x": 4104, "kind": "pinned"},
+            {"x": 6080, "kind": "roller"},
+        ],
+        "load": [{"kind": "line", "from": 152, "to": 304, "value": 146}],
+        "analysis": {"models": ["fibre"], "large_deformation": True},
+    }
+    result = run(case)
+    assert result.complete and result.curve.force[-1] > 2 * result.hand.F_pl
+    assert result.capacities["fibre"].plastic_load is None
+    assert not any("followed on" in note for note in result.record.notes)
