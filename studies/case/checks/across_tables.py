@@ -12,7 +12,7 @@ from studies.case.reading.faults import Fault
 from studies.case.reading.overrides import Overridden
 from studies.case.tables.case_file import CaseTables
 from studies.case.tables.limits import MAX_STEPS
-from studies.case.tables.material import LAW_CONSTANTS, MaterialTable
+from studies.case.tables.material import LAW_CONSTANTS, MaterialTable, is_whole_law
 
 _SOLID_ONLY = (
     "analysis.buckling_modes",
@@ -147,7 +147,8 @@ def spare_constants(
 ) -> Iterator[str]:
     """A note on the keys of `given` that the law of its completed `table` does not read.
 
-    With `other_laws`, those count as read that any law reads whose constants are complete.
+    With `other_laws`, those count as read that any law reads whose constants are complete. Nothing is said
+    where the table names its law, and the other keys are just a second law that is kept at hand.
     """
     law, used = table.with_grade().chosen_law(), table.used_keys()
     for other in table.complete_laws() if other_laws else ():
@@ -157,7 +158,8 @@ def spare_constants(
         keys |= {"hardening", "kinematic_share"}
     if name != "material" and table.hardening != "mixed":  # in [material] that has its warning
         keys |= {"kinematic_share"}
-    if spare := sorted(key for key in keys if getattr(given, key) != type(given).model_fields[key].default):
+    spare = sorted(key for key in keys if getattr(given, key) != type(given).model_fields[key].default)
+    if spare and not (given.law and is_whole_law(spare)):
         yield f"The {law} law does not use {listed([f'{name}.{key}' for key in spare])}."
 
 

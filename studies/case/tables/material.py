@@ -1,5 +1,6 @@
 """The [material] table."""
 
+from collections.abc import Collection
 from typing import Any, Literal, Self
 
 from pydantic import Field
@@ -51,6 +52,11 @@ _ON_REQUEST = ("two-stage", "chaboche")
 _WITHOUT_YIELD_POINT = ("elastic", "ramberg-osgood", "power", "ludwik", "chaboche")
 
 LAW_CONSTANTS = frozenset({"Rp02", *(key for _, needs, takes in _LAWS.values() for key in needs + takes)})
+
+
+def is_whole_law(keys: Collection[str]) -> bool:
+    """Whether these are just the constants that some law needs."""
+    return any(set(keys) == set(needs) for _, needs, _ in _LAWS.values() if len(needs) > 1)
 
 
 class MaterialTable(TomlTable):

@@ -4,10 +4,11 @@ import codecs
 import pickle
 import shutil
 import tomllib
+from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from meshes import InputError, Rectangle
@@ -309,28 +310,54 @@ _SCALARS = st.one_of(
     st.text(max_size=8),
     st.sampled_from(["1 m", "2 %", "I"]),
 )
+# How many letters are lost, and what is typed in their place. One stray key often leaves a sound file.
+_SLIPS = st.one_of(
+    st.tuples(st.just(0), st.sampled_from(" 0\n#")),
+    st.tuples(st.integers(0, 6), st.text('[]{}=",.#\n\\-e019 x', max_size=4)),
+)
+_VALUES = st.one_of(st.integers(1, 50), st.recursive(_SCALARS, st.lists, max_leaves=4))
 
 
-@given(st.dictionaries(st.sampled_from(_KEYS), st.recursive(_SCALARS, st.lists, max_leaves=4), max_size=2))
-def test_any_override_gives_a_case_or_a_clear_error(overrides):
-    try:
-        case = load_case("heb100", overrides)
-    except InputError as error:
-        assert str(error).startswith(("heb100", "gauge", *overrides))
-    else:
-        assert np.isfinite(case.path.levels()).all()
+def test_any_override_gives_a_case_or_a_clear_error():
+    outcomes = Counter()
+
+    @settings(max_examples=100)
+    @given(st.dictionaries(st.sampled_from(_KEYS), _VALUES, min_size=1, max_size=2))
+    def attempt(overrides):
+        try:
+            case = load_case("heb100", overrides)
+        except InputError as error:
+            assert str(error).startswith(("heb100", "gauge", *overrides))
+            outcomes["error"] += 1
+        else:
+            assert np.isfinite(case.path.levels()).all()
+            outcomes["case"] += 1
+
+    attempt()
+    assert min(outcomes["case"], outcomes["error"]) >= 10, outcomes
 
 
-@given(st.integers(0, len(CASE)), st.integers(0, 6), st.text('[]{}=",.#\n\\-e019 x', max_size=4))
-def test_any_typing_slip_gives_a_case_or_a_clear_error(tmp_path_factory, start, lost, typed):
-    file = tmp_path_factory.getbasetemp() / "slip.toml"
-    file.write_text(CASE[:start] + typed + CASE[start + lost :], encoding="utf-8")
-    try:
-        case = load_case(file)
-    except InputError as error:
-        assert str(error).startswith(str(file))
-    else:
-        assert case.beam.span > 0
+def test_any_typing_slip_gives_a_case_or_a_clear_error(tmp_path):
+    file, outcomes = tmp_path / "slip.toml", Counter()
+
+    @settings(max_examples=150)
+    @given(st.integers(0, len(CASE)), _SLIPS)
+    def attempt(start, slip):
+        lost, typed = slip
+        text = CASE[:start] + typed + CASE[start + lost :]
+        assume(text != CASE)
+        file.write_text(text, encoding="utf-8")
+        try:
+            case = load_case(file)
+        except InputError as error:
+            assert str(error).startswith(str(file))
+            outcomes["error"] += 1
+        else:
+            assert case.beam.span > 0
+            outcomes["case"] += 1
+
+    attempt()
+    assert min(outcomes["case"], outcomes["error"]) >= 10, outcomes
 
 
 def test_a_section_that_would_roll_off_its_supports_is_left_to_beam_theory():

@@ -77,7 +77,7 @@ def test_section_and_sweep_name_what_they_leave_aside():
     assert "material.C" not in said(analyse_section("heb100"))  # it shows the other laws too
     study = sweep("heb100", {"beam.span": [1400]}, models="hand", workers=1)
     assert study.record.notes == ("A study does not use [measurement].",)
-    assert "material.C and material.n" in " ".join(study.variants[0].notes)
+    assert "load.punch_diameter" in " ".join(study.variants[0].notes)
 
 
 @pytest.mark.parametrize(
@@ -94,3 +94,9 @@ def test_bare_numbers_in_other_units(tables, advice):
         analyse_section({"section": {"shape": "I", "h": 11.9, "b": 3.97, "tw": 0.2, "tf": 0.225}} | tables)
     )
     assert [words for words in advice if words not in text] == []
+
+
+def test_a_whole_second_law_may_be_kept_at_hand():
+    assert not load_case("heb100").notes
+    assert load_case("heb100", {"material.law": "ramberg-osgood"}).material.law.n == 15.58
+    assert "not use material.C." in said(load_case("heb100", {"material.n": None}))
