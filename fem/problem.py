@@ -263,6 +263,11 @@ class Problem:
         """The growing loads per newton of force."""
         return tuple(action.times(1 / self.reference_force) for action in self._given_growing)
 
+    @property
+    def bends(self) -> bool:
+        """Whether any load is a force along z or a moment about y."""
+        return any(action.Fz or action.My for action in self.actions)
+
     @cached_property
     def transverse(self) -> bool:
         """Whether the growing loads have a resultant along z to serve as the force."""
@@ -365,6 +370,11 @@ class LoadPath:
         starts = (0.0, *self.targets[:-1])
         legs = [np.linspace(a, b, self.steps + 1)[1:] for a, b in zip(starts, self.targets, strict=True)]
         return np.concatenate(legs)
+
+    def first_force(self, stiffness: float) -> float:
+        """The size of the force at the end of the first leg, on an elastic beam of this force over travel."""
+        level = float(self.levels()[self.first_leg() - 1])
+        return abs(level if self.control == "force" else level * stiffness)
 
     def first_leg(self) -> int:
         """How many steps go on in the first direction."""

@@ -55,7 +55,7 @@ class BeamSection:
 
     def plastic_limit(self, axial: bool) -> Floats:
         """The facets in (N, M) of full plasticity: the neutral axis passes the fibres one by one."""
-        if not axial:
+        if not axial or math.isinf(self.M_pl):
             return bending_limit(self.M_pl)
         levels, fibres = np.unique(self._section.levers[:, 1].round(9), return_inverse=True)
         strength = np.bincount(fibres, self._section.fibres.fy * self._section.area)
@@ -102,11 +102,10 @@ def mechanism(limits: BeamSection, problem: Problem, sense: float = 1.0) -> Coll
 
 
 def yield_zones(
-    shape: Shape, material: Material, problem: Problem, section: FibreSection | None = None
+    shape: Shape, material: Material, problem: Problem, sense: float, section: FibreSection | None = None
 ) -> tuple[YieldZone, ...]:
-    """Where the beam will yield under its loads as they are given."""
-    limits = resistance(shape, material, section)
-    return mechanism(limits, problem, math.copysign(1, problem.reference_force)).zones
+    """Where the beam will yield under a force of this `sense`."""
+    return mechanism(resistance(shape, material, section), problem, sense).zones
 
 
 @dataclass(frozen=True)

@@ -99,6 +99,7 @@ class BeamModel:
     limits: BeamSection
     second_order: bool = False
     refine: float = 1.0
+    sense: float = 1.0  # of the force on first loading
 
     @property
     def by_elements(self) -> bool:
@@ -120,8 +121,7 @@ class BeamModel:
             ladder.append(ladder[-1] + spacing / self.refine)
         away, sites = np.array(ladder), problem.kinks
         if statics.curved.any():
-            sense = np.sign(problem.reference_force)
-            sites = np.union1d(sites, mechanism(self.limits, problem, sense).inside[statics.curved])
+            sites = np.union1d(sites, mechanism(self.limits, problem, self.sense).inside[statics.curved])
         points = []
         for left, right in pairwise(sites):
             near = away[away < (right - left) / 2 * (1 - 1e-9)]
@@ -215,6 +215,7 @@ def beam_model(
     residual_stress: float = 0.0,
     welded: bool = False,
     section: FibreSection | None = None,
+    sense: float = 1.0,
 ) -> BeamModel:
     """A beam that is held sideways. In the fibre model every fibre follows the law; in the hand model each
     section is elastic up to Mpl and then turns freely, with neither second order nor residual stress.
@@ -230,7 +231,7 @@ def beam_model(
             shape, material, section.grading if section else None, residual_stress * fibres, welded
         )
     statics = limits.statics(problem, shear_deformation)
-    return BeamModel(name, statics, section, limits, second_order and fibres)
+    return BeamModel(name, statics, section, limits, second_order and fibres, sense=sense)
 
 
 @lru_cache(maxsize=4)

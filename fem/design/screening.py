@@ -30,7 +30,7 @@ class Screening:
 
     `F_cr` is the lowest elastic critical load, with its `mode` (None if there is none), and `F_cr_in_plane`
     that of flexural buckling in the plane of bending. `amplification` is 1/(1 − N/Ncr,y) at the hand's
-    collapse load, or under the loads as given if the steel never yields; it is inf beyond Ncr,y.
+    collapse load, or at the end of the first leg if the steel never yields; it is inf beyond Ncr,y.
     At `F_b` an imperfect member buckles by EN 1993-1-1, 6.3; it is inf where the code lets buckling be
     ignored or does not cover the material. `section_class` is None if it is unknown or outside the codes.
     `F_local` is where a slender section reaches Wel·fy or Weff·fy; outside the codes it is still estimated.
@@ -57,17 +57,19 @@ def screen(
     graded_section: FibreSection | None = None,
     as_modelled: bool = False,
     forming: Forming | None = None,
+    elastic_force: float = 0.0,
 ) -> Screening:
     """Screen a beam for a force of this `sense`.
 
     A punch counts as a free load on the top face, and a channel or angle as free to move sideways.
     `as_modelled` takes the holds of the solid instead. Where the steel varies, the weakest one gives the
-    resistances and the strongest the class, both with the lowest E.
+    resistances and the strongest the class, both with the lowest E. A steel that never yields has no
+    collapse load, and is taken to the `elastic_force`.
     """
     limits = resistance(shape, material, graded_section)
     member = LoadedMember(limits, problem, sense, as_modelled, web_bends=as_modelled)
     critical, yields = member.critical, math.isfinite(limits.M_pl)
-    factor = member.factor("in plane", member.collapse_force if yields else abs(problem.reference_force))
+    factor = member.factor("in plane", member.collapse_force if yields else elastic_force)
     F_b, number, F_local = math.inf, None, math.inf
     if yields:
         bounds = _of_one_steel(member)

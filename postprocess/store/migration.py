@@ -1,6 +1,7 @@
 """Brings the records of an earlier format up to today's. Tables only ever gain columns at their end."""
 
 import json
+import math
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -24,12 +25,16 @@ def upgraded(data: Any, version: int) -> Record:
         data = _with_remarks(data) | {"message": _dumped(stored_words(data["message"]))}
     record = adapter(Record).validate_python(data)
     inputs = record.inputs
-    if record.screening:
+    # Format 2 took the amplification of a steel that never yields at a load factor of 1.
+    outdated = version < 3 and math.isinf(record.hand.M_pl) and not inputs.graded
+    if record.screening and not outdated:
         return record
     if inputs.graded:  # the record lacks the other steels
         lack = warning("not-screened", "This result was not screened for buckling; run it again.")
         return replace(record, remarks=(*record.remarks, lack))
-    return replace(record, screening=screen(inputs.shape, inputs.material, inputs.problem, inputs.path.sense))
+    force = inputs.path.first_force(record.hand.stiffness_with_shear)
+    screening = screen(inputs.shape, inputs.material, inputs.problem, inputs.path.sense, elastic_force=force)
+    return replace(record, screening=screening)
 
 
 def upgraded_entry(line: str, version: int) -> str:

@@ -141,6 +141,7 @@ def beam_models(case: Case, journal: Journal) -> list[BeamModel]:
                 residual_stress=case.options.imperfection.residual_stress,
                 welded=case.options.imperfection.welded,
                 section=case.graded_section,
+                sense=case.path.sense,
             )
             models.append(model)
     return models

@@ -143,7 +143,13 @@ def add_report(result: Result, pictures: bool = True) -> Result:
 def opening_record(case: Case) -> Record:
     inputs, values, hand = inputs_of(case), hand_values(case), case.hand
     screening = screen(
-        case.shape, case.material, case.problem, case.path.sense, case.graded_section, forming=case.forming
+        case.shape,
+        case.material,
+        case.problem,
+        case.path.sense,
+        case.graded_section,
+        forming=case.forming,
+        elastic_force=case.path.first_force(hand.stiffness_with_shear),
     )
     remarks = (*case.remarks, *hand.remarks)
     if case.grading is not None and min(screening.F_b, screening.F_local) < hand.F_pl:

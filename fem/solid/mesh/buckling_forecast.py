@@ -118,14 +118,8 @@ class BucklingForecast:
             modes["in plane"] = mode
         return {way: self._bow(mode, way == "in plane") for way, mode in modes.items() if mode.shape}
 
-    @property
-    def _force(self) -> float:
-        return (
-            self.collapse_force if math.isfinite(self.collapse_force) else abs(self.problem.reference_force)
-        )
-
     def _first_mode(self, in_plane: bool) -> CriticalLoad:
-        return self.member.first_mode(self._force, in_plane)
+        return self.member.first_mode(self.member.collapse_force, in_plane)
 
     def _slender(self, mode: CriticalLoad, slenderness: float) -> bool:
         return math.isinf(self.collapse_force) or mode.factor * slenderness**2 < 1
@@ -148,7 +142,7 @@ class BucklingForecast:
         edge, crest = np.unravel_index((sizes > (1 - 1e-6) * sizes.max()).argmax(), sizes.shape)
         sign = edges[edge, crest, 2 if in_plane else 1]
         if in_plane:
-            sign = -self._forces(self._force)[2, 1:-1] @ np.diff(edges[0, :, 2], 2) or sign
+            sign = -self._forces(self.member.collapse_force)[2, 1:-1] @ np.diff(edges[0, :, 2], 2) or sign
         holds = [s.x for s in problem.supports if s.stiffness[1] or not in_plane]
         holds += [] if in_plane else problem.lateral_restraints
         bounds = np.unique([x[0], *holds, x[-1]])
@@ -209,7 +203,7 @@ class BucklingForecast:
     @cached_property
     def wall_slenderness(self) -> float:
         """√(σ/σcr) of the worst wall when the beam collapses."""
-        return math.sqrt(self.wall_loading(self._force).max())
+        return math.sqrt(self.wall_loading(self.member.collapse_force).max())
 
     @property
     def hinges_fold(self) -> bool:
@@ -221,10 +215,10 @@ class BucklingForecast:
         """Whether a reaction may fold a box's corner, which takes a few times the wall's t²·fy."""
         if not isinstance(self.shape, HollowRectangle):
             return False
-        per_web = np.abs(self._forces(self._force)[1]).max() / 2
+        per_web = np.abs(self._forces(self.member.collapse_force)[1]).max() / 2
         return bool(per_web > 5 * self.shape.t**2 * self.material.fy)
 
     @property
     def web_buckles(self) -> bool:
         """Whether a wall between two others comes near buckling before the beam collapses."""
-        return bool(self.wall_loading(self._force, outstands=False).max() >= _NEAR)
+        return bool(self.wall_loading(self.member.collapse_force, outstands=False).max() >= _NEAR)

@@ -27,7 +27,7 @@ class Forecast:
         inputs = self.inputs
         if not any(action.Fx or action.Fz or action.My for action in inputs.problem.growing):
             return ()
-        return yield_zones(inputs.shape, inputs.material, inputs.problem, inputs.section)
+        return yield_zones(inputs.shape, inputs.material, inputs.problem, self.buckling.sense, inputs.section)
 
     @cached_property
     def _by_sense(self) -> list[BucklingForecast]:
@@ -45,7 +45,7 @@ class Forecast:
     @property
     def hinges(self) -> list[YieldZone]:
         """The yield zones, with the side that each sense of the force compresses."""
-        turns = (each.sense * self.inputs.problem.reference_force < 0 for each in self._by_sense)
+        turns = (each.sense != self.buckling.sense for each in self._by_sense)
         return [replace(zone, sagging=zone.sagging != turn) for turn in turns for zone in self.yielding]
 
     @cached_property

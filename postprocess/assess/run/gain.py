@@ -51,7 +51,7 @@ def hinge_moment(curve: Curve, cuts: Mapping[float, CutForces], inputs: Inputs) 
         return None
     if np.isfinite(curve.moment).all():
         return curve.moment
-    zones, slack = yield_zones(inputs.shape, inputs.material, problem), 1e-6 * problem.span
+    zones, slack = yield_zones(inputs.shape, inputs.material, problem, inputs.path.sense), 1e-6 * problem.span
     near = [
         cut.M_statics
         for x, cut in cuts.items()

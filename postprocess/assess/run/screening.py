@@ -75,7 +75,7 @@ def limits(run: Figures) -> tuple[FailureLoad, ...]:
     F_pl = run.hand.F_pl if run.can_yield else 0.0
     found = [
         limit
-        for limit in _candidates(run, F_pl, went.largest)
+        for limit in _candidates(run, F_pl)
         if limit.force < max(F_pl, went.largest)
         and not (_can_show(run, limit.way) and (went.gave_way or went.largest >= limit.force))
     ]
@@ -90,8 +90,7 @@ def _can_show(run: Figures, way: Way) -> bool:
         inputs.options.large_deformation,
     )
     if way == "in plane":
-        bent = any(action.Fz or action.My for action in problem.actions)
-        return large and model != "hand" and (bent or bool(imperfection.sag and model == "solid"))
+        return large and model != "hand" and (problem.bends or bool(imperfection.sag and model == "solid"))
     if way == "shear" or run.failure is None:
         return run.failure is not None
     if not (large and imperfection.geometric):
@@ -122,7 +121,7 @@ def at(force: float) -> Words:
     return Phrase("at {force}", force=kN(force)) if force else "under the constant loads alone"
 
 
-def _candidates(run: Figures, F_pl: float, largest: float) -> Iterator[FailureLoad]:
+def _candidates(run: Figures, F_pl: float) -> Iterator[FailureLoad]:
     """`F_pl` is 0 for the elastic law."""
     for mode in run.record.buckling[:1]:
         text = Phrase(
@@ -159,7 +158,10 @@ def _candidates(run: Figures, F_pl: float, largest: float) -> Iterator[FailureLo
         Phrase("The web buckles in shear {at}; {follow}.", at=at(force), follow=_FOLLOW),
         "local",
     )
-    yield from _second_order(screening, F_pl or largest, growing=bool(F_pl))
+    if run.inputs.problem.bends:
+        yield from _second_order(
+            screening, F_pl or run.inputs.path.first_force(run.hand.stiffness_with_shear)
+        )
 
 
 def _member(run: Figures, screening: Screening, F_pl: float) -> Iterator[FailureLoad]:
@@ -206,11 +208,11 @@ def _named(screening: Screening) -> str:
     return about.get(mode, f"{mode} buckling")
 
 
-def _second_order(screening: Screening, first_order: float, growing: bool) -> Iterator[FailureLoad]:
+def _second_order(screening: Screening, first_order: float) -> Iterator[FailureLoad]:
     """F = F₁·(1 − N/Ncr), with N at F itself if it grows: the rule of Merchant and Rankine."""
     amplification, critical = screening.amplification, screening.F_cr_in_plane
     force = first_order / amplification
-    if growing and first_order < critical < math.inf:
+    if first_order < critical < math.inf:
         force = critical / (1 + amplification * (critical / first_order - 1))
     if 0 < force < MARGIN * first_order:
         text = Phrase(

@@ -1,8 +1,9 @@
 """From the tables of a case to its `Problem`, whether they name a preset or list supports and loads."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +13,7 @@ from fem.beam.statics import FORCE
 from fem.materials.material import Material
 from fem.messages.phrase import Words
 from fem.presets import Beam, Load, expand, stiffener_places
-from fem.problem import Action, LineLoad, Problem
+from fem.problem import Action, AnyLoad, LineLoad, Problem
 from meshes.geometry.shapes import Shape
 from studies.case.building.defaults import drawn_in, suited_device
 from studies.case.checks import supports_and_loads as soundness
@@ -21,7 +22,7 @@ from studies.case.reading.source import Key
 from studies.case.tables.case_file import PRESET_KEYS, BeamTable, CaseTables, LoadTable
 from studies.case.tables.gauges import depth
 from studies.case.tables.schema import TomlTable
-from studies.case.tables.supports_and_loads import LoadEntry, PointTable
+from studies.case.tables.supports_and_loads import LoadEntry, PathTable, PointTable
 
 GRAVITY = 9.80665e-9  # N/mm³ for each kg/m³
 
@@ -163,7 +164,7 @@ def _listed(tables: CaseTables, shape: Shape, material: Material) -> Layout:
     problem = Problem(tuple(supports), tuple(loads), (start, end), first, stub=stub, free_to_twist=free)
     limits = resistance(shape, material)
     notes = tuple(soundness.check_loads(problem, limits))
-    problem = replace(problem, loads=tuple(load for load in loads if load.value))
+    problem = replace(problem, loads=_joined(load for load in loads if load.value))
 
     # The deflection is read where the growing loads make it largest, among the places that one would choose.
     statics, bays = limits.statics(problem), problem.bays
@@ -173,7 +174,28 @@ def _listed(tables: CaseTables, shape: Shape, material: Material) -> Layout:
     problem = replace(problem, deflection_at=choices[int((sizes >= 0.95 * sizes.max()).argmax())])
     filled = tables.model_copy(update={"beam": beam, "load": tuple(entries)})
     undisturbed = _in_longest_gap(problem.kinks.tolist())
-    return Layout(problem, filled, _critical(shape, material, problem), undisturbed, tuple(devices), notes)
+    critical = _critical(shape, material, problem, _sense(tables.path, problem))
+    return Layout(problem, filled, critical, undisturbed, tuple(devices), notes)
+
+
+def _joined(loads: Iterable[AnyLoad]) -> tuple[AnyLoad, ...]:
+    """Line loads that continue each other become one, so that the way of writing them shapes no mesh."""
+    joined = list(loads)
+    for one, other in permutations((load for load in joined if isinstance(load, LineLoad)), 2):
+        if one.end == other.start and replace(one, start=other.start, end=other.end) == other:
+            joined.remove(other)
+            joined[joined.index(one)] = replace(one, end=other.end)
+            return _joined(joined)
+    return tuple(joined)
+
+
+def _sense(path: PathTable | None, problem: Problem) -> float:
+    """The sign of the force on the first leg."""
+    loads_own = math.copysign(1, problem.reference_force)
+    if path is None or not path.controls:
+        return loads_own
+    first = next((target for target in getattr(path, path.controls[0]) if target), 1.0)
+    return math.copysign(1, first) * (loads_own if path.factor else 1)
 
 
 def _entries(tables: CaseTables, beam: BeamTable) -> list[LoadEntry]:
@@ -193,10 +215,10 @@ def _entries(tables: CaseTables, beam: BeamTable) -> list[LoadEntry]:
     return list(tables.load)
 
 
-def _critical(shape: Shape, material: Material, problem: Problem) -> float:
+def _critical(shape: Shape, material: Material, problem: Problem, sense: float) -> float:
     """The middle of a hinge in a span, or else a point just clear of the support that has one."""
     over = {support.x for support in problem.supports}
-    collapse = mechanism(resistance(shape, material), problem, math.copysign(1, problem.reference_force))
+    collapse = mechanism(resistance(shape, material), problem, sense)
     zones = sorted(collapse.zones, key=lambda zone: not zone.sagging)
     hinges = ([hinge.x for hinge in collapse.hinges if zone.start <= hinge.x <= zone.end] for zone in zones)
     places = [(min(xs) + max(xs)) / 2 for xs in hinges if xs]

@@ -183,6 +183,8 @@ def check_loads(tables: CaseTables, problem: Problem, hand: HandCalculation) -> 
         unit, own, least = {"moment": ("kNm", "Nmm", least_force * span), "line": ("", "", 0.0)}.get(
             getattr(table, "kind", ""), ("kN", "N", least_force)
         )
+        if tables.path and tables.path.factor and not getattr(table, "constant", False):
+            least /= max(map(abs, tables.path.factor)) or 1.0
         doubts = [
             ("value", unit, own, least),
             ("rotational_spring", "kNm/rad", "Nmm/rad", stiffness * span**2 / 1e6),
