@@ -1,6 +1,7 @@
 """The public face of a run."""
 
 import os
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -74,7 +75,9 @@ class Result(Figures):
             raise InputError(f"there are no fields of step {step!r}; this result has those of {held}")
         import pyvista
 
-        grid = pyvista.read(files[step])
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The VTK reader")  # of a damaged file, which is refused below
+            grid = pyvista.read(files[step])
         if "displacement" not in grid.point_data:
             raise InputError(f"{files[step]} is damaged; run the case again")
         grid.set_active_scalars("equivalent_stress")

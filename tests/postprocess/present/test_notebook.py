@@ -76,7 +76,6 @@ def test_the_grid_is_the_whole_beam(solved):
         assert sag == pytest.approx(result.curve.deflection[step - 1], rel=0.01)
 
 
-@pytest.mark.filterwarnings("ignore:The VTK reader")
 def test_a_step_without_fields_is_refused(solved, copied):
     with pytest.raises(
         InputError, match="no fields of step 11; this result has those of 10 steps from 1 to 10"

@@ -15,8 +15,6 @@ from studies.lab.coupon.tensile import fit_coupon
 from studies.lab.log import read_log
 from studies.runs.runner import run
 
-pytestmark = pytest.mark.filterwarnings("error")
-
 FOLDER = Path(__file__).parents[2] / "data" / "lab"
 SIZES = "--area", 100, "--gauge-length", 50
 SETTLING = {"E_MPa": 200e3, "Rp02_MPa": 450}

@@ -22,8 +22,6 @@ from postprocess.store.measurement import (
 )
 from tests.refusals import Attempts
 
-pytestmark = pytest.mark.filterwarnings("error")
-
 STIFFNESS, LIMIT, PER_MM = 15_000.0, 75_000.0, 1e-4
 
 

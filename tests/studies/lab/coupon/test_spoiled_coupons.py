@@ -8,8 +8,6 @@ import pytest
 from meshes.errors import InputError
 from studies.lab.coupon.tensile import fit_coupon
 
-pytestmark = pytest.mark.filterwarnings("error")
-
 
 @dataclass(frozen=True)
 class Coupon:

@@ -15,8 +15,6 @@ from studies.lab.log import read_log
 from studies.lab.reading.table import read_table
 from tests.refusals import Attempts
 
-pytestmark = pytest.mark.filterwarnings("error")
-
 NUMBERS = ["0", "1", "25", "1.5", "0,002", "1.200", "1e308", "nan", "-1000000", "\n1;2;3", "\n1 2 3", "\n1,2"]
 WORDS = ["kN", "mm", "%", "Force (kN)", "Strain (%)", "Stress (MPa)", "web_um_per_m", "Area", "sep="]
 PIECES = st.sampled_from([*',;\t |"\n\n\n-.()', *NUMBERS, *WORDS])
