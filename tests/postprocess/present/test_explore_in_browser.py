@@ -186,7 +186,7 @@ def test_the_probe_and_a_gauge_read_the_same_in_yielded_steel(explorer, tmp_path
         "analysis": {"models": ["solid"]},
         "gauge": [{"name": f"g{n}", "at": list(at), "length": "0.01 mm"} for n, at in enumerate(places)],
     }
-    result = run(load_case(case), tmp_path / "run")
+    result = run(load_case(case), tmp_path / "run", report=False)
     explorer.open(write_explorer(result.assessment, ""))
     explorer.set("#factor", 0)
     # A mouse lands on whole pixels and snaps to nodes, so the point is picked without one.
