@@ -1,10 +1,11 @@
-"""Placing first yield, the plastic load and the limits on the first leg of a load path, whatever its steps.
+"""Placing first yield, the plastic load and the limits on the first loading, whatever its steps.
 
+The first loading is the first leg of a load path, and what a later leg adds to that same curve.
 A solver offers each increment before it keeps it, and tries a shorter one where a load would be misplaced.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, TypeVar
 
@@ -19,12 +20,13 @@ _NEAR_YIELD = 0.995
 _MOST_RETRIES = 12
 _FURTHEST = 4.0  # times the travel at which beam theory expects the plastic load
 _YIELD = 1 + 1e-9
+_SAME_CURVE = 0.02  # of force and travel, between where a beam was unloaded and where it is back
 
 _Step = TypeVar("_Step")
 
 
 class CurvePoint(NamedTuple):
-    """A state on the first leg, in sizes (mm, N); only a force against the leg's sense is negative.
+    """A state on the first loading, in sizes (mm, N); only a force against the leg's sense is negative.
 
     The steel first yields at a `utilisation` of 1.
     """
@@ -128,7 +130,7 @@ def _doubt(points: Sequence[CurvePoint], excess: Excess) -> float:
 
 @dataclass
 class KeyLoadSearch(Generic[_Step]):
-    """Watches the first leg of one model. It can `read` a point from a step, and tells what to `keep`.
+    """Watches the first loading of one model. It can `read` a point from a step, and tells what to `keep`.
 
     Unless it `steers`, it takes the increments as they come.
     """
@@ -150,6 +152,11 @@ class KeyLoadSearch(Generic[_Step]):
         self._limits = (criteria.past_deflection, criteria.past_strain)
         self._plastic = criteria.past_plastic([point]) if criteria.yields and criteria.flows else None
         self._add(step, point)
+
+    def resumes(self, step: _Step) -> bool:
+        """Whether a reloaded beam is back where it left its first loading, so that the curve goes on."""
+        point, here = self.read(step), self.points[-1]
+        return all(math.isclose(a, b, rel_tol=_SAME_CURVE) for a, b in zip(point[:2], here[:2], strict=True))
 
     def longest(self) -> float:
         """The longest increment of travel that is worth a try."""
@@ -234,3 +241,22 @@ class KeyLoadSearch(Generic[_Step]):
             if here.force > points[0].force and rise + bend < 0 and -bend > _PEAK_BEND * here.force:
                 return 0.5
         return None
+
+
+def watched_levels(
+    levels: Iterable[float], sense: float, search: KeyLoadSearch[_Step] | None, last: Callable[[], _Step]
+) -> Iterator[tuple[float, int | None, KeyLoadSearch[_Step] | None]]:
+    """Each level with its number, and with the search if the way there is part of the first loading.
+
+    A beam that is reloaded past its furthest level stops there, without a number. Its `last` step then tells
+    whether it has come back to its first curve; after yielding in reverse it has not.
+    """
+    furthest, before, unloaded = 0.0, 0.0, False
+    for number, level in enumerate(levels, 1):
+        if search and unloaded and sense * level > furthest * (1 + 1e-9):
+            if sense * before < furthest * (1 - 1e-9):
+                yield sense * furthest, None, None
+            search, unloaded = search if search.resumes(last()) else None, False
+        unloaded |= sense * level < furthest
+        furthest, before = max(furthest, sense * level), level
+        yield level, number, None if unloaded else search

@@ -48,6 +48,9 @@ class Result(Figures):
     def plot(self) -> dict[str, "Figure"]:
         """The report's plots by name: "force", "along", "gauges", "cut_1" and so on, and "section".
 
+        "gauges" has the strains, "readings" their close-up if the measurement ends early, and
+        "normal_stress" and "equivalent_stress" the stresses.
+
         Their data are in kN, mm and MPa, also where `output.units` labels the axes otherwise.
         """
         from postprocess.present.run.notebook import figures

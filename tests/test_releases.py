@@ -50,6 +50,8 @@ def numbers(data, path=()):
 def test_a_program_gives_the_figures_that_it_gave(release):
     then = read_json(DATA / release / "figures.json")
     now = runpy.run_path(str(DATA / release / "script.py"))["figures"]()
+    if release == "release_2":  # it took the error of a mesh that was not checked for zero
+        then["verdict"][:2] = "open", "mesh-error-unknown"
     assert now == {
         name: [value if isinstance(value, str) else pytest.approx(value, 1e-3, 1e-9) for value in values]
         for name, values in then.items()

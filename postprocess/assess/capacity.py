@@ -1,13 +1,14 @@
-"""The characteristic loads of one model, read from the first leg of its load path (N, mm)."""
+"""The characteristic loads of one model, read from its first loading (N, mm)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from fem.key_loads import PLASTIC_TRAVEL as PLASTIC_TRAVEL
 from fem.key_loads import CurvePoint, Excess, KeyLoadCriteria, crossing, first_yield
+from fem.problem import LoadPath
 from meshes.arrays import Floats
 from postprocess.store.record import HandValues, Inputs
 from postprocess.store.tables import Curve, Increments
@@ -42,6 +43,7 @@ class Capacity:
     deflection_at_peak: float
     strain_at_peak: float | None
     strain_reached: float | None
+    deflection_at_plastic_load: float | None = None
 
 
 def first_leg(curve: Curve, inputs: Inputs) -> int:
@@ -49,12 +51,32 @@ def first_leg(curve: Curve, inputs: Inputs) -> int:
     return min(len(curve), inputs.path.first_leg())
 
 
+def first_loading(curve: Curve, inputs: Inputs, increments: Increments | None) -> tuple[Curve, Inputs]:
+    """The first leg and the later steps that carry its curve on, as if the path had had no others.
+
+    The solver has kept `increments` for as far as that goes.
+    """
+    path = inputs.path
+    levels = path.sense * path.levels()[: len(curve)]
+    kept = curve.step <= first_leg(curve, inputs)
+    if increments is None or kept.all():
+        return curve, inputs
+    further = levels > (1 + 1e-9) * np.maximum.accumulate(np.r_[0.0, levels[:-1]])
+    later = further & ~kept & (np.abs(curve.travel) <= (1 + 1e-9) * increments.travel[-1])
+    if not later.any():
+        return curve, inputs
+    kept |= later
+    steps = Curve(*(getattr(curve, column.name)[kept] for column in fields(curve)))
+    target = path.sense * float(levels[kept][-1])
+    return steps, replace(inputs, path=LoadPath(path.control, (target,), len(steps)))
+
+
 def forces_carried(curve: Curve, inputs: Inputs) -> tuple[Floats, Floats]:
     """(steps,): the size of the force, and the largest on the way from the step before.
 
     Under axial compression the force can fall through zero. The beam is then held back, and carries nothing.
     """
-    counts = (curve.step > first_leg(curve, inputs)) | (inputs.path.sense * curve.force >= 0)
+    counts = (np.arange(len(curve)) >= first_leg(curve, inputs)) | (inputs.path.sense * curve.force >= 0)
     force = np.where(counts, np.abs(curve.force), 0.0)
     return force, np.fmax(force, counts * curve.largest_force)
 
@@ -133,6 +155,10 @@ def capacity(
         return max(force, *(point.force for point in points[:i]), *between) if largest else force
 
     plastic = load_where(wanted.past_plastic(points), largest=True) if wanted.yields else None
+    deflection_there = None
+    if plastic is not None and (found := crossing(points, past := wanted.past_plastic(points))):
+        around = points[found[0] - 1 : found[0] + 1]
+        deflection_there = float(np.interp(0.0, [*map(past, around)], [p.deflection for p in around]))
     first = first_yield(points)
     if first is None and model == "fibre" and not increments and points[1].utilisation > 1:
         first = hand.F_el
@@ -153,6 +179,7 @@ def capacity(
         deflection_at_peak=float(deflection[peak]),
         strain_at_peak=_known(strain[peak]),
         strain_reached=_known(curve.strain.max()),
+        deflection_at_plastic_load=deflection_there,
     )
 
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass, fields, replace
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from fem.messages.finding import Finding, warning
+from fem.messages.finding import Finding
 from fem.messages.numbers import digits, number
 from fem.messages.phrase import Unit, Words
 from fem.messages.units import Units
 from postprocess.assess.run.assessment import Assessment
+from postprocess.assess.run.verdict import MESH_CODES
 from postprocess.present.scene import Picture
 from postprocess.writing.text import printable
 
@@ -133,13 +134,15 @@ def with_unit(name: Words, unit: str) -> Words:
 
 
 def beyond_lead(assessment: Assessment) -> list[Finding]:
-    """The remarks that a page's lead has not made. It has the verdict, and the lowest limit below Fpl."""
-    said = [
-        warning(limit.code, limit.text)
-        for limit in assessment.limits[:1]
-        if assessment.verdict is None or limit.force < assessment.run.hand.F_pl
-    ]
-    return [remark for remark in assessment.remarks if remark.code != "unsafe" and remark not in said]
+    """The remarks that the lead has not made."""
+    verdict, said = assessment.verdict, {"unsafe", "overloaded"}
+    if limit := assessment.leading_limit:
+        said.add(limit.code)
+    if verdict and verdict.held:
+        said.add(verdict.held)
+    if verdict and verdict.code in MESH_CODES:
+        said.add(verdict.code)
+    return [remark for remark in assessment.remarks if remark.code not in said]
 
 
 def tabulate(

@@ -82,6 +82,26 @@ def panels(count: int, most_across: int = 3) -> tuple["Figure", list["Axes"]]:
     return drawn, [drawn.add_subplot(rows, across, place + 1) for place in range(count)]
 
 
+def small_panels(count: int) -> tuple["Figure", list["Axes"]]:
+    """As `panels`, with fixed margins and few ticks, which halves the time to draw them."""
+    from matplotlib.figure import Figure
+
+    across = min(count, 2 if count == 4 else 3)
+    rows = math.ceil(count / across)
+    width, height = 7.6, 0.3 + 2.1 * rows
+    drawn, grid = Figure(figsize=(width, height)), []
+    for place in range(count):
+        row, column = divmod(place, across)
+        left, bottom = column * width / across + 0.8, height - 2.1 * (row + 1) + 0.45
+        axes = drawn.add_axes((left / width, bottom / height, 1 / across - 0.88 / width, 1.4 / height))
+        axes.locator_params(nbins=5)
+        # Labels that are placed by measuring the ticks cost a fifth of the time.
+        axes.xaxis.set_label_coords(0.5, -0.19)
+        axes.yaxis.set_label_coords(-0.62 / (width / across - 0.88), 0.5)
+        grid.append(axes)
+    return drawn, grid
+
+
 def legend(drawn: "Figure", title: str | None = None) -> None:
     """One legend under all panels."""
     entries: dict[str, Any] = {}
@@ -90,9 +110,8 @@ def legend(drawn: "Figure", title: str | None = None) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
         across = max(100 * len(entries) // sum(len(label) + 10 for label in entries), 1)
-        drawn.legend(
-            list(entries.values()), list(entries), loc="outside lower center", ncols=across, title=title
-        )
+        place: Any = "outside lower center" if drawn.get_layout_engine() else "lower center"
+        drawn.legend(list(entries.values()), list(entries), loc=place, ncols=across, title=title)
 
 
 def label_axes(

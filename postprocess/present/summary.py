@@ -53,9 +53,9 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
         "timings_s": record.timings,
         "definitions": DEFINITIONS,
     }
-    return {"verdict": verdict and named(verdict, "word cause code ratio at_least text")} | _framed(
-        record, figures
-    )
+    return {
+        "verdict": verdict and named(verdict, "word cause code ratio at_least held headline text")
+    } | _framed(record, figures)
 
 
 def opening_summary(record: Record) -> dict[str, Any]:
@@ -90,7 +90,8 @@ def _failure(failure: Failure) -> dict[str, Any]:
 def _model(run: Figures, model: str) -> dict[str, Any]:
     loads, readings = (
         run.capacities[model],
-        "strain_um_per_m normal_stress_MPa equivalent_stress_MPa plastic_strain",
+        "strain_um_per_m normal_stress_MPa equivalent_stress_MPa plastic_strain "
+        "strain_error_um_per_m stress_error_MPa",
     )
     histories = {gauge.name: run.gauge(gauge.name, model) for gauge in run.inputs.gauges}
     return {

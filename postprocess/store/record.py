@@ -159,7 +159,8 @@ class BucklingLoad:
 class Record(Remarked):
     """`message` says why a run is not complete. `timings` are seconds by phase.
 
-    `mesh_error` is the estimated error of the solid's forces and buckling load, as a share.
+    `mesh_error` is the estimated error of the solid's forces and buckling load, as a share. If
+    `mesh_too_stiff`, a finer mesh is expected to lower the forces.
     `singular_gauges` lie where the strain grows with every refinement of the mesh.
     """
 
@@ -175,6 +176,7 @@ class Record(Remarked):
     at_rest: dict[str, Rest] = field(default_factory=dict)
     timings: dict[str, float] = field(default_factory=dict)
     screening: StoredScreening = None
+    mesh_too_stiff: bool = False
     singular_gauges: tuple[str, ...] = ()
 
     def to_json(self) -> Any:

@@ -45,8 +45,8 @@ class Axis:
         return str(self.words(index, with_unit))
 
     def words(self, index: int, with_unit: bool = True) -> Words:
-        """One value for a sentence or a table."""
-        if self.numbers is None:
+        """One value for a sentence or a table. A label that sets a second key says more than its number."""
+        if self.numbers is None or "=" in self.labels[index]:
             return one_line(self.labels[index])
         return self.quantity(self.shown_number(index), with_unit)
 

@@ -6,7 +6,8 @@ Text is never read as Rich markup and loses its control characters, so users' na
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from itertools import islice
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -88,8 +89,8 @@ def show(blocks: Iterable["Block"], units: "Units") -> None:
             say()
         after_table = isinstance(block, Table)
         if isinstance(block, Table):
-            rows = ([*map(str, row)] for row in block.rows)
-            print_table([*map(str, block.header)], rows, "".join("lr"[right] for right in block.right))
+            header, *rows = ([*map(str, row)] for row in (block.header, *block.rows))
+            print_table(header, rows, "".join("lr"[right] for right in block.right), block.spans)
         elif not isinstance(block, Finding):
             say(one_line(block.text))
         elif block.tone in ("warning", "note"):
@@ -100,18 +101,41 @@ def show(blocks: Iterable["Block"], units: "Units") -> None:
             typer.echo(f"{typer.style(headline, fg=colour)} {text}".rstrip())
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "l") -> None:
-    """Print a table. `align` has an "l" or "r" for the first columns; the rest are aligned right."""
+def print_table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    align: str = "l",
+    spans: Sequence[tuple[Any, int]] = (),
+) -> None:
+    """Print a table. `align` has an "l" or "r" for the first columns; the rest are aligned right.
+
+    `spans` are titles over so many columns each.
+    """
     from rich import box
     from rich.table import Table
     from rich.text import Text
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for name, side in zip(header, align.ljust(len(header), "r"), strict=False):
-        table.add_column(Text(one_line(name)), justify="left" if side == "l" else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(one_line(cell)) for cell in row))
+    lines, sides = [[*map(one_line, line)] for line in (header, *rows)], align.ljust(len(header), "r")
+    if spans:
+        lines, sides = _spanned(lines, spans), "lr".ljust(len(spans), "r")
+    for name, side in zip(lines[0], sides, strict=False):
+        table.add_column(Text(name), justify="left" if side == "l" else "right", overflow="fold")
+    for line in lines[1:]:
+        table.add_row(*map(Text, line))
     _console().print(table)
+
+
+def _spanned(lines: Sequence[Sequence[str]], spans: Sequence[tuple[Any, int]]) -> list[list[str]]:
+    """Rich has no title over several columns, so those under one become one."""
+    columns, merged = iter(zip(*lines, strict=True)), []
+    for title, count in spans:
+        parts = [*islice(columns, count)]
+        if count > 1:
+            parts = [tuple(cell.rjust(max(map(len, part))) for cell in part) for part in parts]
+        head, *cells = map("  ".join, zip(*parts, strict=True))
+        merged.append([f"{title}\n{head}", *cells])
+    return [list(line) for line in zip(*merged, strict=True)]
 
 
 @contextmanager

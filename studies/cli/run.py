@@ -67,7 +67,7 @@ def run(
         fail("interrupted before the end of the load path")
         raise typer.Exit(EXIT_STOPPED) from None
 
-    print_findings(result.assessment, shown=loaded.remarked("warning"))
+    print_findings(result.assessment, shown=loaded.remarked("warning"), report=not no_report)
     say(f"Results: {folder}")
     if not no_report:
         with progress_bar() as show:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,16 @@ def second_mesh(model: SolidModel) -> SolidModel | None:
     return None
 
 
+class ForceError(NamedTuple):
+    """`too_stiff` is whether the finer of the two meshes has the lower force all along."""
+
+    share: float
+    too_stiff: bool
+
+
 def force_error(
     model: SolidModel, second: SolidModel, points: Sequence[CurvePoint], sense: float
-) -> float | None:
+) -> ForceError | None:
     """The largest error of the force: at the knee of the curve, at the plastic load, the peak and the end."""
     first, last = points[1], len(points) - 1
 
@@ -44,13 +52,15 @@ def force_error(
     # Hinges and contact leave order 1. The knee is still mostly elastic, and gains faster.
     orders = {softened(_KNEE): 2, softened(PLASTIC_TRAVEL): 1, peak: 1, last: 1}
     marks, errors, folds = sorted(orders), [], model.plan.forecast.walls == "folding"
+    too_stiff = True
     with suppress(Stopped):
         for step in solve(second, LoadPath("travel", tuple(sense * points[i].travel for i in marks), 1)):
             if step.number:
                 i = marks[step.number - 1]
                 gap = abs(sense * step.force - points[i].force) / (points[min(i, peak)].force or np.inf)
                 errors.append(_error(gap, orders[i], model, second, 2 if folds else None))
-    return max(errors) if len(errors) >= min(2, len(marks)) else None
+                too_stiff &= (sense * step.force > points[i].force) == (second.elements < model.elements)
+    return ForceError(max(errors), too_stiff) if len(errors) >= min(2, len(marks)) else None
 
 
 def buckling_error(model: SolidModel, second: SolidModel, force: float, sense: float) -> float | None:

@@ -213,8 +213,9 @@ class SolidRun:
     def _check_mesh(self, search: KeyLoadSearch[Step], journal: Journal) -> None:
         model, points, sense = self.model, search.points, self._case.path.sense
         errors: list[float | None] = [None]
-        if second := second_mesh(model):
-            errors = [force_error(model, second, points, sense)]
+        if (second := second_mesh(model)) and (of_force := force_error(model, second, points, sense)):
+            journal.update(mesh_too_stiff=of_force.too_stiff)
+            errors = [of_force.share]
             errors += [buckling_error(model, second, m.force, sense) for m in journal.record.buckling[:1]]
         if None in errors:
             text = "The mesh error is not known, as a second mesh failed; run `plastibeam converge`."

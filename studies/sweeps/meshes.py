@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fem.solid.mesh.plan import MeshPlan
 from meshes.errors import InputError
-from postprocess.assess.sweep.convergence import REFINE_KEY
+from postprocess.assess.sweep.convergence import REFINE_KEY, SPLIT_KEY
 from studies.case.case import Case
 from studies.sweeps.values import Choice, Varied, read_varied
 
@@ -21,25 +21,21 @@ def mesh_choices(case: Case, refine: str | Sequence[float] | None) -> Varied:
     levels = sorted(set(read_varied(REFINE_KEY, asked, Path.cwd()).axis.numbers or ()))
     if len(levels) < 3:
         raise InputError("an error estimate takes three or more meshes, as in --refine 0.5,1,2")
-    meshes = {level: (level, 1) for level in levels}
+    meshes = [(level, 1) for level in levels]
     if levels[0] > 0 and _plan(case, own, 1).blocks and any(level % 1 for level in levels[-3:]):
         base = levels[0] if levels[0] <= levels[-1] / 3 else levels[-1] / 4
         if refine is None:
-            del meshes[levels[-1]]
-        meshes[base] = (base, 1)
-        for split in (2, 3):
-            # It is named after the refine that gives about as many unknowns.
-            more = _plan(case, base, split).size().unknowns / _plan(case, own, 1).size().unknowns
-            name = float(f"{max(own * more ** (1 / 3), base * split):.2g}")
-            while name in meshes:
-                name = float(f"{1.01 * name:.3g}")
-            meshes[name] = (base, split)
+            meshes.remove((levels[-1], 1))
+        similar = ((base, split) for split in (1, 2, 3))
+        meshes = sorted({*meshes, *similar}, key=lambda mesh: (_plan(case, *mesh).size().unknowns, mesh))
     # The finest goes first, as it takes longer than the others together.
-    choices = (
-        Choice(f"{name:g}", {REFINE_KEY: level, "mesh.split": split * case.options.split}, name)
-        for name, (level, split) in sorted(meshes.items(), reverse=True)
-    )
+    choices = (_choice(level, split * case.options.split) for level, split in reversed(meshes))
     return Varied(REFINE_KEY, tuple(choices))
+
+
+def _choice(refine: float, split: int) -> Choice:
+    label = f"{refine:g}, {SPLIT_KEY} = {split}" if split > 1 else f"{refine:g}"
+    return Choice(label, {REFINE_KEY: refine, SPLIT_KEY: split}, refine)
 
 
 def _plan(case: Case, refine: float, split: int) -> MeshPlan:

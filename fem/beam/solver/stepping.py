@@ -14,7 +14,7 @@ from fem.beam.solver.force_method import BendingSolver
 from fem.beam.solver.protocol import LoadNotCarried, Solver, TravelStalls
 from fem.beam.solver.rollers import RollerWatch
 from fem.beam.statics import CONSTANT, FORCE
-from fem.key_loads import CurvePoint, KeyLoadSearch
+from fem.key_loads import CurvePoint, KeyLoadSearch, watched_levels
 from fem.messages.finding import Finding, warning
 from fem.messages.phrase import Phrase, Quantity, Words
 from fem.problem import LoadPath, Stopped
@@ -235,8 +235,8 @@ def solve(
 ) -> Iterator[BeamStep]:
     """Yield the beam under its constant loads, if it has any, and then at each level of the path.
 
-    Other `levels` may take the place of the path's. A `search` is offered every increment of the first leg.
-    Raises `Stopped` at a load that the beam does not carry.
+    Other `levels` may take the place of the path's. A `search` is offered every increment of the first
+    loading. Raises `Stopped` at a load that the beam does not carry.
     """
     problem = model.statics.problem
     if path.control == "force" and min(problem.pushes * target for target in path.targets) < 0:
@@ -253,18 +253,19 @@ def solve(
             f"{100 * (limit.most or 0.0):.3g} % of them. Lower them, or choose a stronger beam",
             "not-carried",
         ) from None
-    stepper, leg = _Stepper(solver, worst, state), path.first_leg()
+    stepper, watching = _Stepper(solver, worst, state), None
     if search:
         search.start(stepper.here)
     if problem.constant:
         yield stepper.here
-    for number, level in enumerate(path.levels().tolist() if levels is None else levels, 1):
-        state, search = stepper.here.state, search if number <= leg else None
+    levels = path.levels().tolist() if levels is None else levels
+    for level, number, watching in watched_levels(levels, path.sense, search, lambda: stepper.here):
+        state = stepper.here.state
         try:
-            stepper.advance(path.control, level, number, search)
+            stepper.advance(path.control, level, number or 0, watching)
         except LoadNotCarried as limit:
-            if search:
-                stepper.go_on(search, path.sense, limit.most)
+            if watching:
+                stepper.go_on(watching, path.sense, limit.most)
             most: Words = "what it can carry after this history"
             if limit.most is not None:
                 most = Phrase("its limit load of {most}", most=Quantity(limit.most, "kN", ".4g"))
@@ -288,9 +289,10 @@ def solve(
                     level=Quantity(level, "mm"),
                 )
             ) from None
-        yield stepper.here
-    if search and path.control == "travel":
-        stepper.go_on(search, path.sense)
+        if number:
+            yield stepper.here
+    if watching and path.control == "travel":
+        stepper.go_on(watching, path.sense)
 
 
 def _solver(model: BeamModel, sense: float) -> Solver:

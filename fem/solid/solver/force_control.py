@@ -13,7 +13,7 @@ from fem.solid.solver.step_size import SMALLEST_INCREMENT
 from fem.solid.solver.stepper import Stepper
 
 
-def to_force(stepper: Stepper, level: float, number: int) -> Iterator[Step]:
+def to_force(stepper: Stepper, level: float, number: int | None) -> Iterator[Step]:
     """Advance by travel until the force is within reach, so that a plateau cannot throw the solver."""
     structure = stepper.structure
     sense = 1.0 if level >= stepper.here.force else -1.0

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.key_loads import KeyLoadSearch
+from fem.key_loads import KeyLoadSearch, watched_levels
 from fem.materials.von_mises import hooke
 from fem.problem import LoadPath, OffRollers, Stopped
 from fem.solid.solver.force_control import to_force
@@ -22,7 +22,7 @@ _LEAST_FORCE = 1e-6  # of the path's largest: a punch needs some force to stay o
 def solve(structure: Structure, path: LoadPath, search: KeyLoadSearch[Step] | None = None) -> Iterator[Step]:
     """Yield the state under the constant loads, if there are any, and then every converged increment.
 
-    A `search` is offered every increment of the first leg, and those that it asks for past the end.
+    A `search` is offered every increment of the first loading, and those that it asks for past the end.
     Raises `Stopped` where the path cannot be followed further.
     """
     pushes = structure.loading.pushes
@@ -35,16 +35,21 @@ def solve(structure: Structure, path: LoadPath, search: KeyLoadSearch[Step] | No
         search.start(at_rest or _unloaded(structure))
     if at_rest:
         yield at_rest
-    least, leg = _LEAST_FORCE * max(map(abs, path.targets)), path.first_leg()
-    for number, level in enumerate(path.levels().tolist(), 1):
-        stepper.search = search if number <= leg else None
+    least = _LEAST_FORCE * max(map(abs, path.targets))
+    step: Step
+    levels = watched_levels(path.levels().tolist(), path.sense, search, lambda: step)
+    for level, number, watching in levels:
+        stepper.search = watching
         if path.control == "travel":
-            yield from to_travel(stepper, level, number)
-            continue
+            steps = to_travel(stepper, level, number)
+        else:
+            steps = to_force(stepper, pushes * max(abs(level), least) if pushes else level, number)
         try:
-            yield from to_force(stepper, pushes * max(abs(level), least) if pushes else level, number)
+            for step in steps:
+                yield step
         except Stopped:
-            _go_on(stepper, path.sense)
+            if path.control == "force":
+                _go_on(stepper, path.sense)
             raise
     if path.control == "travel":
         _go_on(stepper, path.sense)

@@ -13,7 +13,7 @@ from fem.solid.solver.stepper import Stepper
 _MOST_PATH_INCREMENTS = 80
 
 
-def to_travel(stepper: Stepper, level: float, number: int) -> Iterator[Step]:
+def to_travel(stepper: Stepper, level: float, number: int | None) -> Iterator[Step]:
     smallest = SMALLEST_INCREMENT * min(stepper.structure.yield_travel, abs(level - stepper.here.travel))
     while True:
         remaining = level - stepper.here.travel

@@ -59,6 +59,12 @@ class _Trial:
     misfit: float
 
 
+def _slope_error(gauge: ChannelComparison) -> float:
+    """What the run's mesh may account for needs no cause."""
+    gap = gauge.elastic
+    return 0.0 if gap is None or gap.error is None else float(np.nansum(gap.error) / gap.at.sum())
+
+
 class _Evidence:
     """Each channel's elastic slope, and the force in the first and the second half of the plastic range.
 
@@ -72,6 +78,7 @@ class _Evidence:
         self.compliance = 1 / (comparison.run_stiffness or np.inf)
         self.gauges = [gauge for gauge in comparison.gauges if gauge.zeroed.slope is not None]
         self.slopes = np.array([(g.zeroed.slope, g.zeroed.run_slope) for g in self.gauges]).reshape(-1, 2).T
+        self.slope_errors = np.array([_slope_error(gauge) for gauge in self.gauges])
         self.least_slope = _LEAST_STRAIN / (comparison.elastic_limit or np.inf)
         self.halves = []
         if self.plastic and self.ratio:
@@ -94,7 +101,9 @@ class _Evidence:
 
     def gauge_misfits(self, factors: _Factors) -> Floats:
         measured, own = self.slopes
-        return (factors.on_strain * own - measured) / np.maximum(np.abs(measured), self.least_slope)
+        gap = factors.on_strain * own - measured
+        beyond_error = np.sign(gap) * np.maximum(np.abs(gap) - self.slope_errors, 0.0)
+        return beyond_error / np.maximum(np.abs(measured), self.least_slope)
 
     def misfits(self, factors: _Factors, moved: Sequence[ChannelComparison]) -> Floats:
         """The changed run minus the test, as shares of the test."""
@@ -116,7 +125,8 @@ class _Evidence:
                 own = self.run.on_loading(self.run.strains[gauge.name])
                 own = factors.gauges * factors.strength / factors.modulus * own
                 read = gauge.plastic.measured
-                excess = np.abs(self._at(gauge.plastic.at, own, factors) - read).mean()
+                error = 0.0 if gauge.plastic.error is None else np.nan_to_num(gauge.plastic.error)
+                excess = np.maximum(np.abs(self._at(gauge.plastic.at, own, factors) - read) - error, 0).mean()
                 shares[gauge.name] = float(excess / max(np.abs(read).mean(), _LEAST_STRAIN))
         return shares
 

@@ -24,6 +24,11 @@ def _diagnosis(diagnosis: Diagnosis, comparison: Comparison, run: str) -> Words:
             f"modulus, a wrong calibration and a misplaced gauge bring all within {100 * TOLERANCE:g} %."
         )
     within = f"within {max(100 * diagnosis.misfit, 0.1):.1f} %"
+    if any(
+        gauge.elastic and gauge.elastic.error is not None and gauge.elastic.error.sum() > 0
+        for gauge in comparison.gauges
+    ):
+        within += " plus the gauges' mesh error"
     text: Words
     if not causes:
         beyond = " and the force beyond yield" if comparison.force else ""
@@ -84,6 +89,10 @@ def _apart(share: float) -> str:
     return f"{100 * abs(share):.1f} % {'more' if share > 0 else 'less'}"
 
 
+def _within(so: bool) -> str:
+    return ", which is within the error of its mesh" if so else ""
+
+
 def _stiffness(comparison: Comparison, run: str) -> Iterator[Words]:
     channel, measured, computed = comparison.deflection, comparison.stiffness, comparison.run_stiffness
     if not (channel and channel.elastic and measured and computed):
@@ -134,7 +143,8 @@ def _plastic(comparison: Comparison, run: str) -> Iterator[Words]:
                 measured=Quantity(measured, "kN", ".4g"),
                 run=run,
                 computed=Quantity(computed, "kN", ".4g"),
-                apart=_apart(computed / measured - 1),
+                apart=_apart(computed / measured - 1)
+                + _within(abs(1 - measured / computed) < comparison.run.force_error),
             )
         )
     elif measured:
@@ -181,6 +191,7 @@ def _gauge(gauge: ChannelComparison, comparison: Comparison, run: str) -> Words:
     text: Words = "has no elastic reading."
     if slope is not None and own is not None:
         apart = f", {_apart(own / slope - 1)}" if own * slope > 0 else ""
+        apart += _within(gauge.within_error)
         text = Phrase(
             "reads {slope} while elastic; {run} gives {own}{apart}.",
             slope=Quantity(slope, "µm/m per kN", "z.2f"),
@@ -190,7 +201,8 @@ def _gauge(gauge: ChannelComparison, comparison: Comparison, run: str) -> Words:
         )
     text += _depth(gauge, comparison)
     if gauge.plastic:
-        text += f" Once plastic, at equal deflection, {run} gives {_apart(gauge.plastic.mean)} on average."
+        text += f" Once plastic, at equal deflection, {run} gives {_apart(gauge.plastic.mean)} on average"
+        text += _within(gauge.plastic.within_error) + "."
     return Phrase("Gauge {gauge}{assumed} {text}", gauge=repr(gauge.name), assumed=assumed, text=text)
 
 

@@ -138,8 +138,13 @@ def _run_plastic_load(run: RunCurves) -> float | None:
 
 def _gauge(name: str, strain: Zeroed, regimes: _Regimes) -> ChannelComparison:
     own = regimes.run.strains[name]
-    gaps = regimes.elastic(strain.values, own), regimes.plastic(strain.values, own)
-    return ChannelComparison(name, strain, *gaps, inferred_depth(regimes.run, name, strain))
+    elastic, plastic = regimes.elastic(strain.values, own), regimes.plastic(strain.values, own)
+    run, errors = regimes.run, regimes.run.strain_errors.get(name)
+    if elastic and errors is not None:
+        elastic = replace(elastic, error=np.abs(run.at_force(errors, elastic.at)))
+    if plastic and errors is not None:
+        plastic = replace(plastic, error=run.at_deflection(errors, plastic.at))
+    return ChannelComparison(name, strain, elastic, plastic, inferred_depth(run, name, strain))
 
 
 def _as_in_run(measurement: Measurement, test: Aligned, sign: float) -> Measurement:

@@ -28,6 +28,12 @@ class Gap:
     at: Floats
     measured: Floats
     run: Floats
+    error: Floats | None = None
+
+    @property
+    def within_error(self) -> bool:
+        """Whether the run's mesh `error` is known, and as large as the mean gap."""
+        return self.error is not None and bool(abs(np.sum(self.run - self.measured)) <= self.error.sum())
 
     @property
     def mean(self) -> float:
@@ -95,6 +101,11 @@ class ChannelComparison:
     depth: InferredDepth | None = None
 
     @property
+    def within_error(self) -> bool:
+        """Whether the run's mesh may account for all of the elastic gap."""
+        return self.elastic is not None and self.elastic.within_error
+
+    @property
     def slope_ratio(self) -> float | None:
         """Measured over computed response per unit force."""
         slope, run_slope = self.zeroed.slope, self.zeroed.run_slope
@@ -148,6 +159,8 @@ class Comparison(Remarked):
 
     def suspected_depth(self, gauge: ChannelComparison) -> InferredDepth | None:
         """Where a gauge may lie instead, unless another cause explains what it reads."""
+        if gauge.within_error:
+            return None
         if self.diagnosis is None or self.diagnosis.causes is None:
             return gauge.depth
         return next((cause.depth for cause in self.diagnosis.causes if cause.gauge == gauge.name), None)

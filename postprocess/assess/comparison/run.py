@@ -1,7 +1,7 @@
 """One model of a run as a comparison needs it: its first loading, at any force or deflection (N, mm)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ class RunCurves:
 
     Force and deflection are multiplied by `sign`. `profiles` holds, for the gauges on a section cut, z
     and the elastic strain per unit force over the depth; `faces` is z at the top and the bottom.
+    `strain_errors` are the solid's mesh errors at the gauges, and `force_error` that of its force as a share.
     """
 
     model: str
@@ -32,6 +33,8 @@ class RunCurves:
     profiles: Mapping[str, tuple[Floats, Floats]]
     faces: tuple[float, float]
     yield_force: float
+    strain_errors: Mapping[str, Floats] = field(default_factory=dict)
+    force_error: float = 0.0
 
     @cached_property
     def loading(self) -> Mask:
@@ -107,4 +110,6 @@ def run_curves(result: StoredRun, model: str | None, is_travel: bool) -> RunCurv
         profiles=profiles,
         faces=inputs.shape.bounds[2:],
         yield_force=result.hand.F_el,
+        strain_errors={g.name: np.r_[0.0, result.gauge(g.name, model).strain_error] for g in inputs.gauges},
+        force_error=(result.record.mesh_error or 0.0) if model == "solid" else 0.0,
     )

@@ -34,6 +34,12 @@ class Assessment:
         return [Finding(limit.code, limit.text, tone="bad") for limit in self.limits[:1]]
 
     @property
+    def leading_limit(self) -> FailureLoad | None:
+        """The limit that the `lead` tells of."""
+        told = (each for each in self.limits[:1] if self.verdict is None or each.force < self.run.hand.F_pl)
+        return next(told, None)
+
+    @property
     def remarks(self) -> list[Finding]:
         """The warnings with those of the comparison, and then the notes."""
         compared = self.compared.remarked("warning") if self.compared else ()

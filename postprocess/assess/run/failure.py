@@ -81,7 +81,7 @@ def failure(
     moment: Floats | None = None,
     increments: Increments | None = None,
 ) -> Failure:
-    """Judge the first leg of the solid's load path, by the `moment` at its hinge where that is known."""
+    """Judge the first leg of the solid's curve, by the `moment` at its hinge where that is known."""
     steps = first_leg(curve, inputs)
     force, largest = (sizes[:steps] for sizes in forces_carried(curve, inputs))
     fallen = has_fallen(curve, inputs)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from meshes.arrays import Floats
-from postprocess.assess.capacity import Capacity, capacity, first_leg, passed
+from postprocess.assess.capacity import Capacity, capacity, first_leg, first_loading, passed
 from postprocess.assess.run.failure import Failure, failure
 from postprocess.assess.run.gain import Gain, gain, hinge_moment
 from postprocess.store.record import HandValues, Inputs
 from postprocess.store.run import StoredRun
-from postprocess.store.tables import CutForces
+from postprocess.store.tables import Curve, CutForces
 
 LOADS = ("first_yield_load", "plastic_load", "load_at_deflection_limit", "load_at_strain_limit", "peak_load")
 NAMES = {"solid": "solid", "fibre": "fibre model", "hand": "hand calculation"}
@@ -25,6 +25,17 @@ class Figures(StoredRun):
     def can_yield(self) -> bool:
         """An elastic law may come with an fy for the hand values; its forces still tell no resistance."""
         return self.inputs.material.law.name != "elastic"
+
+    @property
+    def strain_floor(self) -> float:
+        """A strain's error counts over the larger of the reading and this, which is the yield strain.
+
+        Steel that has no fy takes the largest strain of the run.
+        """
+        material = self.inputs.material
+        if math.isfinite(material.fy):
+            return material.fy / material.E
+        return float(np.nanmax(self.curve.strain, initial=1e-9))
 
     @cached_property
     def statics_errors(self) -> Mapping[float, float]:
@@ -43,29 +54,29 @@ class Figures(StoredRun):
         }
 
     @cached_property
+    def loading(self) -> tuple[Curve, Inputs]:
+        """The leading model's steps and the inputs, with its whole first loading as their first leg."""
+        return first_loading(self.curve, self.inputs, self.increments(self.models[0]))
+
+    @cached_property
     def failure(self) -> Failure | None:
         """What ends the solid's resistance; None without the solid."""
         if "solid" not in self.capacities:
             return None
-        moment = hinge_moment(self.curves["solid"], self.cut_forces, self.inputs)
-        return failure(
-            self.curves["solid"],
-            self.capacities["solid"],
-            self.inputs,
-            self.hand,
-            moment,
-            self.increments("solid"),
-        )
+        curve, inputs = self.loading
+        moment = hinge_moment(curve, self.cut_forces, inputs)
+        return failure(curve, self.capacities["solid"], inputs, self.hand, moment, self.increments("solid"))
 
     @cached_property
     def gain(self) -> Gain | None:
         """The solid's largest moment, if it has yielded in large deformation with one hinge."""
         if not self.inputs.options.large_deformation or not self.failure or self.failure.mode == "elastic":
             return None
-        moment = hinge_moment(self.curves["solid"], self.cut_forces, self.inputs)
+        curve, inputs = self.loading
+        moment = hinge_moment(curve, self.cut_forces, inputs)
         if moment is None or not self.can_yield:
             return None
-        return gain(moment, self.curves["solid"], self.inputs, self.hand, self.increments("solid"))
+        return gain(moment, curve, inputs, self.hand, self.increments("solid"))
 
 
 def force_over_deflection(run: StoredRun, model: str) -> tuple[Floats, Floats]:

@@ -7,15 +7,16 @@ from functools import partial
 import numpy as np
 
 from fem.messages.finding import Finding
-from fem.messages.numbers import against, number, percent, strain_percent
+from fem.messages.numbers import against, percent, strain_percent
 from fem.messages.phrase import MPa, Phrase, Quantity, Words, given, joined, kN, kNm, listed, mm
 from postprocess.assess.capacity import first_leg, has_fallen
 from postprocess.assess.comparison.moments import MomentComparison
 from postprocess.assess.comparison.result import Comparison
 from postprocess.assess.run.figures import NAMES, Figures
+from postprocess.assess.run.gauges import solid_against_fibre
 from postprocess.assess.run.overstrength import Overstrength, why_it_differs
 from postprocess.assess.run.screening import screened
-from postprocess.assess.run.states import NO_FORCE, States, models_at
+from postprocess.assess.run.states import NO_FORCE, States
 
 
 def findings(
@@ -39,7 +40,7 @@ def findings(
         *(_measurement(comparison) if comparison else ()),
         *(() if limited else screened(run)),
         *_stiffness(run, states),
-        *_gauges(run, states),
+        *solid_against_fibre(run, states),
     ]
 
 
@@ -81,7 +82,7 @@ def _load(run: Figures) -> Finding:
             ),
             text,
         )
-    fallen = has_fallen(run.curve, run.inputs)
+    fallen = has_fallen(*run.loading)
     if loads.plastic_load and not fallen:
         subject, force = f"The plastic load of the {name} is", loads.plastic_load
     else:
@@ -333,47 +334,6 @@ def _residual_stress(run: Figures, states: States) -> Words:
     )
 
 
-def _gauges(run: Figures, states: States) -> Iterator[Finding]:
-    """How far beam theory is from the solid, at the gauge where they differ most."""
-    gaps = [
-        (state, gap)
-        for state in filter(None, (states.elastic, states.loaded))
-        if {"solid", "fibre"} <= set(models_at(run, state.step)) and (gap := _widest_gap(run, state.step))
-    ]
-    if not gaps:
-        return
-    sizes, details = [], []
-    for state, (share, name, solid, fibre) in gaps:
-        size = percent(share) if share < 1 else f"{share:.1f} times its strain"
-        sizes.append(f"{size} {'while elastic' if state is states.elastic else f'at step {state.step}'}")
-        readings = f"{number(1e6 * solid, 0)} µm/m in the solid and {number(1e6 * fibre, 0)}"
-        details.append(
-            Phrase(
-                "At step {step} ({force}), “{name}” reads {readings} in the fibre model.",
-                step=state.step,
-                force=kN(state.force),
-                name=name,
-                readings=readings,
-            )
-        )
-    yield Finding(
-        "gauges",
-        f"At the gauges, the fibre model misses the solid by up to {listed(sizes)}.",
-        joined(" ", details),
-    )
-
-
-def _widest_gap(run: Figures, step: int) -> tuple[float, str, float, float] | None:
-    """The share, the gauge and its two strains. A gauge that reads next to nothing is passed over."""
-    material, gaps = run.inputs.material, []
-    least = 0.05 * min(run.curve.strain[step - 1], material.fy / material.E)
-    for gauge in run.inputs.gauges:
-        solid, fibre = (float(run.gauge(gauge.name, m).strain[step - 1]) for m in ("solid", "fibre"))
-        if abs(solid) > least:
-            gaps.append((abs(fibre / solid - 1), gauge.name, solid, fibre))
-    return max(gaps, default=None)
-
-
 def _measurement(comparison: Comparison | MomentComparison) -> Iterator[Finding]:
     said = comparison.sentences
     if isinstance(comparison, MomentComparison):
@@ -390,7 +350,8 @@ def _measurement(comparison: Comparison | MomentComparison) -> Iterator[Finding]
         yield Finding("measurement", headline, joined(" ", beam))
     if gauges:
         gaps = [
-            f"{against(1.0, ratio)} gauge “{gauge.name}”"
+            ("within its mesh error of" if gauge.within_error else against(1.0, ratio))
+            + f" gauge “{gauge.name}”"
             for gauge in comparison.gauges
             if (ratio := gauge.slope_ratio) and ratio > 0
         ]

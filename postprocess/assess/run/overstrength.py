@@ -62,8 +62,7 @@ def overstrength(run: Figures) -> list[Overstrength]:
         return []
     if problem.constant or problem.axial:  # the force is then not in proportion to the moment
         return []
-    curve = run.curves["solid"]
-    force, largest = (sizes[: first_leg(curve, run.inputs)] for sizes in forces_carried(curve, run.inputs))
+    force, largest = (sizes[: first_leg(*run.loading)] for sizes in forces_carried(*run.loading))
     peak, plastic = float(largest.max()), loads.plastic_load
     if peak < F_pl and (failure.peak_passed or plastic is None):
         return []
@@ -92,13 +91,13 @@ def _place(force: Floats, level: float) -> float:
 
 
 def _account(run: Figures, name: str, force: float, place: float) -> Overstrength:
-    inputs, hand = run.inputs, run.hand
+    (curve, inputs), hand = run.loading, run.hand
 
     def there(values: Floats) -> float:
         return float(np.interp(place, np.arange(len(values) + 1), np.r_[0.0, np.abs(values)]))
 
-    strain = there(run.curves["solid"].strain)
-    bearing, moment = tool_of(inputs).flat / 2, there(run.curves["solid"].moment)
+    strain = there(curve.strain)
+    bearing, moment = tool_of(inputs).flat / 2, there(curve.moment)
     gain, measured = lever_gain(inputs), bool(bearing and moment > 0 and _lever_is_readable(inputs))
     if measured and gain > 1:  # the hinge's moment per force falls in step with the bearing
         share = float(np.clip((1 - moment / force * hand.F_pl / hand.M_pl) / (1 - 1 / gain), 0.0, 1.0))
@@ -159,6 +158,8 @@ def why_it_differs(run: Figures, accounts: Sequence[Overstrength]) -> Iterator[F
     )
     if abs(gap) < 0.005 * F_pl:
         headline = f"{subject} carries Fpl to within half a per cent"
+    elif abs(gap) <= (run.record.mesh_error or 0.0) * first.force:
+        headline += ", which is within the error of its mesh"
     elif size / gap > 0.5 and size / gap >= first.rest / gap:
         headline += f", mainly because of {cause}"
     yield Finding("overstrength", headline + ".", joined(" ", _reasons(run, first)))
@@ -190,7 +191,10 @@ def _reasons(run: Figures, account: Overstrength) -> Iterator[Words]:
         else Phrase("gives {stress} against fy = {fy}", stress=MPa(stress), fy=MPa(fy))
     )
     yield Phrase(
-        "At the largest strain, {strain}, the law {law}.", strain=strain_percent(account.strain), law=law
+        "By the {name} the strain has reached {strain}, where the law {law}.",
+        name=account.name,
+        strain=strain_percent(account.strain),
+        law=law,
     )
     enough = ", enough to yield the web" if _web_yields(run, account.force) else ""
     yield f"The shear force is {100 * account.force / hand.F_shear:.0f} % of Vpl{enough}."

@@ -39,7 +39,7 @@ class FailureLoad:
 
 @dataclass(frozen=True)
 class Reach:
-    """The leading model's first leg: its `largest` force, and what it `carried` on a stable path.
+    """The leading model's first loading: its `largest` force, and what it `carried` on a stable path.
 
     `unstable` is the force by which the path had turned unstable, if that came before it gave way.
     """
@@ -52,9 +52,9 @@ class Reach:
 
 def reach(run: Figures) -> Reach:
     """A model gives way at its plastic load, at a peak, or at its limit under force control."""
-    curve, inputs = run.curve, run.inputs
-    if not len(curve):
+    if not len(run.curve):
         return Reach()
+    curve, inputs = run.loading
     leg, plastic = first_leg(curve, inputs), run.capacities[run.models[0]].plastic_load
     force = forces_carried(curve, inputs)[1][:leg]
     count = int(np.logical_and.accumulate(curve.stable[:leg]).sum())
@@ -62,7 +62,8 @@ def reach(run: Figures) -> Reach:
         float(force.max()) if plastic is None else plastic,
         float(force[:count].max(initial=0.0)),
     )
-    at_its_limit = run.status == "stopped" and inputs.path.control == "force" and leg == len(curve)
+    ends_on_it = curve.step[leg - 1] == len(run.curve)
+    at_its_limit = run.status == "stopped" and inputs.path.control == "force" and ends_on_it
     gave_way = plastic is not None or has_fallen(curve, inputs) or at_its_limit
     if count < leg and stable < carried:
         return Reach(float(force.max()), stable, gave_way, float(force[: count + 1].max()))

@@ -63,7 +63,7 @@ def choose_states(run: Figures) -> States | None:
     curve = run.curve
     if not len(curve):
         return None
-    (force, largest), leg = forces_carried(curve, run.inputs), first_leg(curve, run.inputs)
+    force, leg = forces_carried(curve, run.inputs)[0], first_leg(curve, run.inputs)
     loaded = int(np.abs(curve.travel).argmax()) + 1
     taken = {0, loaded}
 
@@ -73,11 +73,7 @@ def choose_states(run: Figures) -> States | None:
         taken.add(step)
         return state_at(run, step, name)
 
-    fallen = has_fallen(curve, run.inputs)
-    on_a_step = force[:leg].max() >= 0.999 * largest[:leg].max()
-    peak = unless_taken(
-        int(force[:leg].argmax()) + 1 if fallen else 0, "Peak" if on_a_step else "Near the peak"
-    )
+    peak = unless_taken(*_peak(run)) if has_fallen(*run.loading) else None
     free = (force <= NO_FORCE * force.max()) & (curve.step > leg)
     return States(
         loaded=state_at(run, loaded, "Last step" if loaded == len(curve) else "Largest travel"),
@@ -86,6 +82,16 @@ def choose_states(run: Figures) -> States | None:
         unloaded=unless_taken(int(curve.step[free].max(initial=0)), "Unloaded"),
         last=unless_taken(0 if free[-1] else len(curve), "Last step"),
     )
+
+
+def _peak(run: Figures) -> tuple[int, str]:
+    """The step with the largest force, and where it lies: the peak itself may fall between two steps."""
+    curve, inputs = run.loading
+    force, largest = (sizes[: first_leg(curve, inputs)] for sizes in forces_carried(curve, inputs))
+    top = int(force.argmax())
+    if force[top] >= (1 - 1e-6) * largest.max():
+        return int(curve.step[top]), "At the peak"
+    return int(curve.step[top]), "After the peak" if largest.argmax() <= top else "Before the peak"
 
 
 def elastic_steps(run: Figures) -> int:

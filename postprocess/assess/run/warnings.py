@@ -21,8 +21,10 @@ MESH_TOLERANCE = 0.02
 def run_warnings(run: Figures, limits: Sequence[FailureLoad], verdict: Verdict | None) -> tuple[Finding, ...]:
     """Why the run ended early, then what governs the beam, then the rest."""
     found = [] if run.complete else [warning(run.status, run.record.message)]
+    if verdict and verdict.overload:
+        found.append(warning("overloaded", verdict.overload))
     if verdict and verdict.word == "unsafe" and verdict.code in ("solid", "fibre", "constant-loads"):
-        found.append(warning("unsafe", verdict.finding.headline + " " + verdict.words))
+        found.append(warning("unsafe", verdict.claim + " " + verdict.words))
     found += [warning(limit.code, limit.text) for limit in limits if limit.code != "shear"]
     found += [*run.record.remarked("warning"), *_of_each_model(run), *_past_fu(run)]
     if run.hand.F_pl and not run.hand.F_el:

@@ -3,30 +3,38 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from fem.messages.units import SI
 from postprocess.assess.sweep.extrapolation import Estimate, estimate
 from postprocess.assess.sweep.outcome import Series
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.writing.text import one_line
 
-REFINE_KEY = "mesh.refine"
+REFINE_KEY, SPLIT_KEY = "mesh.refine", "mesh.split"
 _LOADS = {"first_yield_load": "first-yield load", "plastic_load": "plastic load", "peak_load": "peak load"}
 _NO_STRAIN = 1e-9  # a gauge on the neutral axis reads round-off, which has no relative error
 
 
 @dataclass(frozen=True)
 class Mesh:
+    """`refine` and `split` are the keys of [mesh] that give it."""
+
     refine: float
     elements: int
     unknowns: int
     variant: Variant
     split: int = 1
 
+    @property
+    def label(self) -> str:
+        return f"refine = {self.refine:g}" + (f", split = {self.split}" if self.split > 1 else "")
+
 
 @dataclass(frozen=True)
 class Figure:
-    """One figure on each mesh, in `unit`. Errors are shares of `scale`: its size, or its curve's largest.
+    """One figure on each mesh, in `unit`. Errors are shares of `scale`.
 
-    The estimate is that of the mesh numbered `finest`.
+    That is its size, but for a gauge at least the yield strain, and for a force next to nothing its curve's
+    largest. The estimate is that of the mesh numbered `finest`.
     """
 
     quantity: str
@@ -63,7 +71,7 @@ class Convergence:
 
     def table(self) -> tuple[list[str], list[list[float | str | None]]]:
         """The header and rows of convergence.csv."""
-        names = [f"refine_{mesh.refine:g}" for mesh in self.meshes]
+        names = [mesh.label.replace(" = ", "_").replace(", ", "_") for mesh in self.meshes]
         header = ["quantity", "where", "unit", *(f"value_{name}" for name in names), "extrapolated", "order"]
         header += ["behaviour", *(f"error_percent_{name}" for name in names)]
         rows: list[list[float | str | None]] = []
@@ -87,14 +95,14 @@ def convergence(sweep: Sweep) -> Convergence | None:
     sizes = _sizes(meshes)
     outcomes = [mesh.variant.outcome for mesh in meshes if mesh.variant.outcome]
     traces = [sweep.traces(mesh.variant)["solid"] for mesh in meshes]
-    curves: list[tuple[str, str, float, Sequence[Series]]] = [
-        ("force", "kN", 1e3, [trace.force for trace in traces])
-        if outcomes[0].control == "travel"
-        else ("deflection", "mm", 1.0, [trace.deflection for trace in traces])
-    ]
+    usual = _usual(meshes)
+    if outcomes[0].control == "travel":
+        figures = [*_along_the_path("force", "kN", [trace.force for trace in traces], sizes, usual)]
+    else:
+        figures = [*_along_the_path("deflection", "mm", [trace.deflection for trace in traces], sizes, usual)]
     for name in traces[0].strains:
-        curves.append((f"gauge {one_line(name)}", "µm/m", 1e-6, [trace.strains[name] for trace in traces]))
-    figures = [figure for curve in curves for figure in _along_the_path(*curve, sizes, _usual(meshes))]
+        strains, floor = [trace.strains[name] for trace in traces], outcomes[-1].strain_floor
+        figures += _along_the_path(f"gauge {one_line(name)}", "µm/m", strains, sizes, usual, floor)
 
     loads = {name: [getattr(o.models["solid"].loads, key) for o in outcomes] for key, name in _LOADS.items()}
     if outcomes[0].control == "force":  # the peak is then the force that was asked for
@@ -132,32 +140,42 @@ def _meshes(sweep: Sweep) -> list[Mesh]:
         if variant.status == "complete" and variant.outcome and (size := variant.outcome.mesh):
             refine = sweep.axes[0].shown_number(variant.choice[0])
             by_size[size.elements] = Mesh(refine, size.elements, size.unknowns, variant, size.split)
-    return [by_size[elements] for elements in sorted(by_size)]
+    meshes = [by_size[elements] for elements in sorted(by_size)]
+    # An earlier release named a split mesh after its size. Its refine is that of the mesh that was split.
+    unsplit = {mesh.elements / mesh.split**3: mesh.refine for mesh in reversed(meshes)}
+    return [replace(mesh, refine=unsplit[mesh.elements / mesh.split**3]) for mesh in meshes]
 
 
-def _figure(quantity: str, where: str, unit: str, values: Sequence[float], sizes: dict[int, float]) -> Figure:
-    scale = abs(values[-1]) or max(map(abs, values)) or 1.0
+def _figure(
+    quantity: str, where: str, unit: str, values: Sequence[float], sizes: dict[int, float], floor: float = 0.0
+) -> Figure:
+    scale = max(abs(values[-1]), floor) or max(map(abs, values)) or 1.0
     return Figure(quantity, where, unit, tuple(values), scale, _estimate(values, sizes, scale), max(sizes))
 
 
 def _along_the_path(
-    quantity: str, unit: str, factor: float, curves: Sequence[Series], sizes: dict[int, float], usual: int
+    quantity: str,
+    unit: str,
+    curves: Sequence[Series],
+    sizes: dict[int, float],
+    usual: int,
+    floor: float | None = None,
 ) -> Iterator[Figure]:
-    """The first step, the last, and the one whose error is the largest share of the curve's range."""
+    """The first step, the last, and the one with the largest error. A gauge's errors have a `floor`."""
+    factor = SI.size(unit)
     steps = [[(value or 0.0) / factor for value in step] for step in zip(*curves, strict=True)]
     largest = max(abs(step[-1]) for step in steps)
     if largest * factor < _NO_STRAIN:
         return
 
-    def at(index: int, where: str) -> Figure:
-        figure = _figure(quantity, where, unit, steps[index], sizes)
-        # After unloading a value may be next to nothing, and is then measured against its curve.
-        return figure if index == 0 or figure.scale > largest / 10 else replace(figure, scale=largest)
+    def at(index: int, where: str, least: float) -> Figure:
+        return _figure(quantity, where, unit, steps[index], sizes, floor / factor if floor else least)
 
     if len(steps) > 1:
-        yield at(0, "first step")
-    yield at(len(steps) - 1, "last step")
-    errors = [abs(step[usual] - step[max(sizes)]) + _estimate(step, sizes, largest).error for step in steps]
-    worst = errors.index(max(errors))
+        yield at(0, "first step", 0.0)
+    # After unloading a force may be next to nothing, and is then measured against its curve.
+    yield at(len(steps) - 1, "last step", largest if abs(steps[-1][-1]) < largest / 10 else 0.0)
+    figures = [at(index, f"worst step, {index + 1}", largest) for index in range(len(steps))]
+    worst = max(range(len(steps)), key=lambda index: figures[index].error(usual))
     if 0 < worst < len(steps) - 1:
-        yield replace(at(worst, f"worst step, {worst + 1}"), scale=largest)
+        yield figures[worst]

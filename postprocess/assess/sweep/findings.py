@@ -12,7 +12,7 @@ from fem.messages.finding import Finding, note, warning
 from fem.messages.numbers import counted
 from fem.messages.phrase import Phrase, Quantity, Words, listed
 from postprocess.assess.run.figures import NAMES
-from postprocess.assess.run.verdict import BEAM_THEORY, CLAIMS, Verdict
+from postprocess.assess.run.verdict import BEAM_THEORY, CLAIMS, HOLDS, Verdict
 from postprocess.assess.sweep.convergence import Convergence, convergence, is_mesh_study
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.series import Line, enclosed, lines, main_axis, runs, stretches
@@ -138,6 +138,8 @@ def _safety_along(sweep: Sweep, group: Sequence[Line]) -> Iterator[tuple[str, Wo
                 ),
             )
             continue
+        if holds := list(dict.fromkeys(HOLDS[verdict.held] for _, verdict in some if verdict.held)):
+            where += f", but only if the beam {listed(holds)}"
         shares = sorted((100 * (verdict.ratio or 0), index, verdict.at_least) for index, verdict in some)
         (low, weakest, at_least), high = shares[0], shares[-1][0]
         carries = f"{low:.1f} %" if at_least or high - low < 0.1 else f"{low:.1f} to {high:.1f} %"
@@ -160,7 +162,7 @@ def _crossing(sweep: Sweep, group: Sequence[Line]) -> Iterator[Words]:
         known = [
             (axis.shown_number(v.choice[main]), verdict.ratio)
             for v in line.variants
-            if (verdict := _verdict(v)) and verdict.ratio
+            if (verdict := _verdict(v)) and verdict.ratio and verdict.word != "open"
         ]
         crossings = [
             x0 + (1 - r0) / (r1 - r0) * (x1 - x0) if x1 - x0 <= _CLOSE * max(abs(x0), abs(x1)) else math.nan
@@ -331,11 +333,9 @@ def _of_the_mesh(study: Convergence | None) -> Iterator[Words]:
     for quantity, group in itertools.groupby(study.figures, key=lambda figure: figure.quantity):
         figures = list(group)
         worst = max(figures, key=lambda figure: figure.error(study.usual))
-        text = (
-            f"the estimated error is {error_percent(worst.error(study.usual))} at refine = {usual.refine:g}"
-        )
+        text = f"the estimated error is {error_percent(worst.error(study.usual))} at {usual.label}"
         if usual is not finest:
-            text += f" and {error_percent(worst.error(-1))} at refine = {finest.refine:g}"
+            text += f" and {error_percent(worst.error(-1))} at {finest.label}"
         change = error_percent(abs(worst.values[-1] - worst.values[-2]) / worst.scale)
         if worst.where:
             text += f" ({worst.where})"

@@ -47,6 +47,7 @@ class Outcome(Remarked):
     """`models` has those with at least one step, the leading one first.
 
     `hardening_gain` is M/M_pl − 1 of the section alone at an edge strain of `strain_limit`.
+    `strain_floor` is the least strain that a gauge's error is a share of.
     """
 
     status: Status
@@ -67,6 +68,7 @@ class Outcome(Remarked):
     remarks: tuple[Finding, ...]
     screening: StoredScreening = None
     mesh_error: float | None = None
+    strain_floor: float = 1e-3  # where a study did not keep it: about the yield strain of mild steel
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,7 @@ def condense(assessment: Assessment, hardening_gain: float | None) -> Solved:
         remarks=(*warnings[0 if run.complete else 1 :], *record.remarked("note")),
         screening=record.screening,
         mesh_error=record.mesh_error,
+        strain_floor=run.strain_floor,
     )
     return Solved(outcome, traces)
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from fem.messages.numbers import strain_percent
 from fem.messages.phrase import MPa, Phrase, Unit, Words, given, joined, kN
-from postprocess.assess.capacity import first_leg, forces_carried
 from postprocess.assess.run.figures import Figures
 from postprocess.assess.run.states import State, States, state_at
 from postprocess.present.blocks import Amount, Rendering
@@ -51,7 +50,7 @@ def subjects(run: Figures, states: States | None) -> list[Subject]:
         if run.inputs.gauges:
             add(main, "gauges")
         if states.peak and states.peak != main and states.peak.step in files:
-            title = f"Equivalent stress {_beside_peak(run, states.peak.step)} the peak force, " + Unit("MPa")
+            title = f"Equivalent stress {states.peak.name.lower()} force, " + Unit("MPa")
             add(states.peak, "equivalent_stress", title)
         if states.unloaded and states.unloaded != main and states.unloaded.step in files:
             add(states.unloaded, "normal_stress", "Residual stress along x, " + Unit("MPa"))
@@ -62,16 +61,6 @@ def subjects(run: Figures, states: States | None) -> list[Subject]:
         )
         found.append(Subject(scene, mode_title(number, mode), "Displacement as a share of the largest"))
     return found
-
-
-def _beside_peak(run: Figures, step: int) -> str:
-    """Where the step with the largest force lies, as the peak itself may fall between two steps."""
-    force, largest = (
-        sizes[: first_leg(run.curve, run.inputs)] for sizes in forces_carried(run.curve, run.inputs)
-    )
-    if force[step - 1] >= (1 - 1e-6) * largest.max():
-        return "at"
-    return "after" if largest.argmax() < step else "before"
 
 
 def mode_title(number: int, mode: BucklingLoad) -> Words:
@@ -117,7 +106,8 @@ def figure(subject: Subject, picture: Picture) -> Rendering:
         parts.append(Phrase("The largest value is {high}.", high=MPa(scale.high)))
     elif scale and field == "plastic_strain":
         parts.append(
-            f"Grey steel has less than {100 * YIELDED:g} %; the most is {strain_percent(scale.high)}."
+            f"Grey steel has less than {100 * YIELDED:g} %. The scale ends at a node's "
+            f"{strain_percent(scale.high)}, which is a local peak that depends on the mesh."
         )
     elif field == "gauges" and any(mark.hidden for mark in picture.close.marks):
         parts.append("A hollow mark lies behind steel.")

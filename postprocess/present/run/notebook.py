@@ -56,7 +56,7 @@ def figures(assessment: Assessment) -> NamedFigures:
         drawn = [("force", plots.force_plot(assessment))] if run.capacities else []
         if states:
             drawn += [("along", plot) for plot in elevation.force_diagrams(run, states.peak or states.loaded)]
-            drawn += [("gauges", plot) for plot in plots.gauge_plots(assessment)]
+            drawn += plots.gauge_plots(assessment)
             drawn += [
                 (f"cut_{n}", plot) for n, plot in enumerate(plots.depth_plots(run, states.all), start=1)
             ]

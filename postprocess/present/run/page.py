@@ -16,7 +16,7 @@ from postprocess.present.explore.page import write_explorer
 from postprocess.present.pages import write_page
 from postprocess.present.pictures import pictures
 from postprocess.present.pictures.renderer import Rendered, rendering
-from postprocess.present.run import description, elevation, plots, tables
+from postprocess.present.run import description, elevation, gauge_tables, plots, tables
 from postprocess.store.folder import REPORT_FILE
 
 _LOG = logging.getLogger("plastibeam")
@@ -79,9 +79,9 @@ def _detail(assessment: Assessment) -> Iterator[Block]:
     if states is None:
         return
     gauges: list[Block] = [
-        *plots.gauge_plots(assessment),
-        *tables.gauge_table(run, states.all, assessment.comparison),
-        *tables.position_table(run),
+        *(plot for _, plot in plots.gauge_plots(assessment)),
+        *gauge_tables.gauge_table(assessment),
+        *gauge_tables.position_table(run),
     ]
     yield from under("Gauges", gauges)
     if assessment.compared:

@@ -1,6 +1,7 @@
 """The curves of a report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Plot
 from postprocess.present.comparison import draw_readings
 from postprocess.present.parts import draw_section
-from postprocess.present.style import COLOURS, GUIDE, LINES, PALETTE, figure, label_axes, legend, panels
+from postprocess.present.style import COLOURS, GUIDE, LINES, PALETTE, figure, label_axes, legend, small_panels
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.record import Inputs
 from postprocess.writing.text import plot_label
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 MOST_GAUGES = 12
 MOST_CUTS = 4
+_HUDDLED = 0.3  # of the run's deflection
 _FEW = 12  # steps; so few are marked, as the lines between them are only chords
 
 
@@ -114,36 +116,69 @@ def _levels(axes: "Axes", assessment: Assessment) -> None:
         axes.axhline(scale * limit.force, color="#b42318", linewidth=1.2, label=limit.cause)
 
 
-def gauge_plots(assessment: Assessment) -> Iterator[Plot]:
-    """Strain over deflection, a panel for each gauge, and a close-up of readings that end early."""
+def gauge_plots(assessment: Assessment) -> Iterator[tuple[str, Plot]]:
+    """Strain and both stresses over deflection, each by its name and with a panel for each gauge.
+
+    Readings that would huddle at the origin get a close-up instead.
+    """
     run, deflection = assessment.run, _measured_deflection(assessment)
-    compared = assessment.comparison.gauges if assessment.comparison else ()
-    measured = {gauge.name: gauge.zeroed.values + run.at_rest().strain_of(gauge.name) for gauge in compared}
-    if not (gauges := run.inputs.gauges[:MOST_GAUGES]):
+    if not (gauges := dict(enumerate(run.inputs.gauges[:MOST_GAUGES], start=1))):
         return
-    views: list[tuple[int, Gauge, float | None]] = [(n, gauge, None) for n, gauge in enumerate(gauges, 1)]
-    reach = None
-    if deflection is not None:
-        end = 1.2 * float(deflection[np.nanargmax(np.abs(deflection))])
-        if 0 < abs(end) < 0.5 * max(np.abs(curve.deflection).max(initial=0) for curve in run.curves.values()):
-            reach = end
-            views += [(number, gauge, reach) for number, gauge, _ in views if gauge.name in measured]
-    drawn, grid = panels(len(views))
-    for axes, (number, gauge, zoom) in zip(grid, views, strict=True):
+    compared = assessment.comparison.gauges if assessment.comparison and deflection is not None else ()
+    measured = {g.name: (deflection, g.zeroed.values + run.at_rest().strain_of(g.name)) for g in compared}
+    reach = 0.0 if deflection is None else float(deflection[np.nanargmax(np.abs(deflection))])
+    huddled = abs(reach) < _HUDDLED * np.abs(run.curve.deflection).max()
+    some = f" The first {MOST_GAUGES} gauges are plotted; gauges.csv has all."
+    drawn = _gauge_panels(run, gauges, "strain", {} if huddled else measured)
+    yield (
+        "gauges",
+        Plot(drawn, "Strain along each gauge." + (some if run.inputs.gauges[MOST_GAUGES:] else "")),
+    )
+    if huddled and (read := {number: gauge for number, gauge in gauges.items() if gauge.name in measured}):
+        drawn = _gauge_panels(run, read, "strain", measured)
+        for axes in drawn.axes:
+            _zoom(axes, 1.1 * reach)
+        yield "readings", Plot(drawn, "The start of those curves, as far as the measurement goes.")
+    yield "normal_stress", Plot(_gauge_panels(run, gauges, "normal_stress", {}), "Stress along each gauge.")
+    drawn = _gauge_panels(run, gauges, "equivalent_stress", {})
+    yield "equivalent_stress", Plot(drawn, "Equivalent stress (von Mises) at each gauge.")
+
+
+def _gauge_panels(
+    run: Figures, gauges: Mapping[int, Gauge], quantity: str, measured: Mapping[str, tuple[Any, Floats]]
+) -> "Figure":
+    """One of a gauge's readings in every model, with the solid's mesh error as a band."""
+    unit, error_name = ("µm/m", "strain_error") if quantity == "strain" else ("MPa", "stress_error")
+    scale, unloaded = 1 / SI.size(unit), np.nan if run.inputs.problem.constant else 0.0
+    drawn, grid = small_panels(len(gauges))
+    for axes, (number, gauge) in zip(grid, gauges.items(), strict=True):
         for model in run.capacities:
             history, rest = run.gauge(gauge.name, model), run.at_rest(model)
-            strain = 1e6 * np.r_[rest.strain_of(gauge.name), history.strain]
-            axes.plot(np.r_[rest.deflection, history.deflection], strain, **_line(model, len(history.step)))
-        if deflection is not None and gauge.name in measured and zoom == reach:
-            draw_readings(axes, deflection, 1e6 * measured[gauge.name])
-        title = f"{number}  {plot_label(gauge.name, 14 if zoom else 22)}{'*' if gauge.assumed else ''}"
-        axes.set_title(f"{title}, as tested" if zoom else title)
-        label_axes(axes, run.units, x=("deflection", "mm"), y=("strain", "µm/m"))
-        if zoom:
-            _zoom(axes, zoom)
+            start = rest.strain_of(gauge.name) if quantity == "strain" else unloaded
+            x, y = (
+                np.r_[rest.deflection, history.deflection],
+                scale * np.r_[start, getattr(history, quantity)],
+            )
+            axes.plot(x, y, **_line(model, len(history.step)))
+            _band(axes, x, y, scale * np.r_[unloaded, getattr(history, error_name)])
+        if gauge.name in measured:
+            draw_readings(axes, measured[gauge.name][0], scale * measured[gauge.name][1])
+        singular = " ±?" if gauge.name in run.record.singular_gauges else ""
+        axes.set_title(f"{number}  {plot_label(gauge.name, 22)}{'*' if gauge.assumed else ''}{singular}")
+        label_axes(axes, run.units, x=("deflection", "mm"), y=(quantity.replace("_", " "), unit))
     legend(drawn)
-    some = f"The first {MOST_GAUGES} gauges are plotted; gauges.csv has all."
-    yield Plot(drawn, some if len(run.inputs.gauges) > MOST_GAUGES else "")
+    return drawn
+
+
+def _band(axes: "Axes", x: Floats, y: Floats, error: Floats) -> None:
+    """Leg by leg, as one polygon would cancel itself where the path turns back."""
+    if not np.isfinite(error[1:]).any():
+        return
+    turns = 1 + np.flatnonzero(np.diff(np.sign(np.diff(x))))
+    style: dict[str, Any] = {"color": COLOURS["solid"], "alpha": 0.22, "linewidth": 0}
+    for start, end in pairwise([0, *turns, len(x) - 1]):
+        leg = slice(start, end + 1)
+        axes.fill_between(x[leg], (y - error)[leg], (y + error)[leg], label="mesh error", **style)
 
 
 def depth_plots(run: Figures, states: Sequence[State]) -> Iterator[Plot]:
@@ -213,7 +248,12 @@ def solver_plot(run: Figures) -> Iterator[Plot]:
         effort.legend()
     effort.set(xlabel="step", title="Iterations")
     effort.locator_params(integer=True, min_n_ticks=1)
-    balance.semilogy(curve.step, np.maximum(curve.residual, 1e-16), ".", color=COLOURS["solid"])
+    # The labels of a logarithmic axis are typeset as formulas, which takes as long as three plots.
+    balance.plot(curve.step, np.log10(np.maximum(curve.residual, 1e-16)), ".", color=COLOURS["solid"])
+    low, high = balance.get_ylim()
+    balance.set_ylim(np.floor(low), np.ceil(high))
+    balance.locator_params("y", integer=True, nbins=5)
+    balance.yaxis.set_major_formatter(lambda power, _: f"1e{power:.0f}".replace("-", "−"))
     balance.set(xlabel="step", title="Relative out-of-balance force", xlim=effort.get_xlim())
     balance.locator_params("x", integer=True, min_n_ticks=1)
     yield Plot(drawn)

@@ -4,22 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fem.messages.numbers import number
 from fem.messages.phrase import Words, mm
 from postprocess.assess.capacity import DEFINITIONS
-from postprocess.assess.comparison.result import Comparison
 from postprocess.assess.run.figures import LOADS, Figures, ratio_to_hand
 from postprocess.assess.run.overstrength import Overstrength, tool_of
 from postprocess.assess.run.states import State, models_at
 from postprocess.present.blocks import Amount, Cell, Row, Table, tabulate, with_unit
-from postprocess.writing.text import one_line
-
-_READINGS = (
-    ("Strain", "strain", "µm/m", 1e-3),
-    ("Normal stress", "normal_stress", "MPa", 100),
-    ("Equivalent stress", "equivalent_stress", "MPa", 100),
-    ("Plastic strain", "plastic_strain", "%", 0.1),
-)
 
 
 def _peak(run: Figures) -> float:
@@ -27,8 +17,8 @@ def _peak(run: Figures) -> float:
     return max((loads.peak_load for loads in run.capacities.values()), default=0.0)
 
 
-def loads_table(run: Figures, last_gauges: int = 0) -> Table:
-    """The characteristic loads of each model, and the last step with so many of its gauges."""
+def loads_table(run: Figures) -> Table:
+    """The characteristic loads of each model, and its deflection at the last step."""
     inputs, loads = run.inputs, run.capacities
     leading, strain = next(iter(loads)), f"{100 * inputs.strain_limit:.4g} %"
     limits: tuple[Words, ...] = (
@@ -55,9 +45,6 @@ def loads_table(run: Figures, last_gauges: int = 0) -> Table:
         {"": with_unit("Last step: deflection", "mm")}
         | {m: Amount(run.curves[m].deflection[last - 1], "mm", 0.1) for m in there}
     )
-    for gauge in inputs.gauges[:last_gauges]:
-        strains = {m: Amount(run.gauge(gauge.name, m).strain[last - 1], "µm/m", 1e-3) for m in there}
-        rows.append({"": f"Last step: {one_line(gauge.name)[:30]}, µm/m", **strains})
     caption = (
         f"Plastic load: {DEFINITIONS['plastic_load']} First yield is set against Fel, every other load "
         "against Fpl. A dash is a figure that the model does not give or did not reach."
@@ -82,60 +69,10 @@ def overstrength_table(run: Figures, accounts: Sequence[Overstrength]) -> list[T
         rows.append(row)
     caption = (
         "From the hand value to the solid. Hardening and the elastic core are estimates, from a plane "
-        "section at the solid's largest strain. The remainder also holds their error and that of the mesh."
+        "section at the solid's strain under that force. The remainder also holds their error and that of "
+        "the mesh."
     )
     return tabulate(rows, caption, "total")
-
-
-def gauge_table(run: Figures, states: Sequence[State], comparison: Comparison | None) -> list[Table]:
-    """Every gauge in every model and in the test, at each state."""
-    rows: list[Row | Words] = []
-    for state in states:
-        rows.append(state.label)
-        there = models_at(run, state.step)
-        for place, gauge in enumerate(run.inputs.gauges, start=1):
-            histories = {model: run.gauge(gauge.name, model) for model in run.models}
-            measured = comparison.reading_at(gauge.name, state.step) if comparison else None
-            if measured is not None:
-                measured += run.at_rest().strain_of(gauge.name)
-            readings = {("Strain", "measured"): Amount(measured, "µm/m", 1e-3)} | {
-                (title, model): Amount(
-                    getattr(history, name)[state.step - 1] if model in there else None, unit, scale
-                )
-                for title, name, unit, scale in _READINGS
-                for model, history in histories.items()
-            }
-            rows.append(
-                {"Gauge": f"{place}\u2002{one_line(gauge.name)}{'*' if gauge.assumed else ''}", **readings}
-            )
-    control = run.inputs.path.control
-    caption = (
-        f"Means over each gauge's length, with all models at the same {control}. A dash: the model did not "
-        f"reach that {control}, or the hand formula no longer holds."
-    )
-    if comparison and comparison.gauges:
-        caption += (
-            " The test is read at the same force while it is elastic, and at the same deflection beyond."
-        )
-    return tabulate(rows, caption)
-
-
-def position_table(run: Figures) -> list[Table]:
-    return tabulate(
-        {
-            "Gauge": f"{place}\u2002{one_line(gauge.name)}",
-            **{axis: Amount(value, "mm", 100) for axis, value in zip("xyz", gauge.at, strict=True)},
-            "Length": Amount(gauge.length, "mm", 100),
-            "Along": _direction(gauge.direction),
-            "Position": "assumed*" if gauge.assumed else "given",
-        }
-        for place, gauge in enumerate(run.inputs.gauges, start=1)
-    )
-
-
-def _direction(vector: Sequence[float]) -> str:
-    along = [name for name, value in zip("xyz", vector, strict=True) if value]
-    return along[0] if len(along) == 1 else f"({', '.join(number(value) for value in vector)})"
 
 
 def statics_table(run: Figures, states: Sequence[State]) -> list[Table]:

@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 
 from postprocess.assess.run.figures import LOADS, ratio_to_hand
-from postprocess.assess.sweep.convergence import convergence
+from postprocess.assess.sweep.convergence import SPLIT_KEY, convergence, is_mesh_study
 from postprocess.assess.sweep.outcome import Outcome
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.present.summary import GAIN, PEAK, SCREENING
@@ -40,6 +40,7 @@ def _row(sweep: Sweep, variant: Variant) -> dict[str, Cell]:
     row: dict[str, Cell] = {
         "variant": variant.number,
         **{axis.key: axis.cell(index) for axis, index in zip(sweep.axes, variant.choice, strict=True)},
+        **named(outcome and outcome.mesh, f"{SPLIT_KEY}=split" if is_mesh_study(sweep) else ""),
         "status": variant.status,
         **named(leading and models[leading].loads, "max_force_kN=peak_load"),
         "leading_model": leading,

@@ -21,8 +21,9 @@ from postprocess.store.folder import REPORT_FILE
 _MOST_ROWS, _MOST_REMARKS = 150, 30
 _CARRIED = (
     "The solid's plastic load; or its peak, its limit under force control, or a buckling load, if that comes "
-    "first. The hand calculation is safe if this is at least Fpl, marginal if it is up to "
-    f"{100 * (1 - UNSAFE):.0f} % less, and unsafe below that. No partial factor is applied."
+    "first. The hand calculation is safe if this is above Fpl by more than the mesh's error, marginal down "
+    f"to {100 * (1 - UNSAFE):.0f} % below Fpl, and unsafe below that. It is open where the mesh's error "
+    "could turn the verdict, or is not known. No partial factor is applied."
 )
 
 

@@ -271,13 +271,16 @@ def mesh_curves(sweep: Sweep, study: Convergence) -> Plot:
     fig = figure(0.6 + 1.9 * len(rows))
     grid = fig.subplots(len(rows), 2, squeeze=False, sharex=True)
     for (left, right), ((title, unit), values) in zip(grid, rows.items(), strict=True):
+        scale, whole = np.abs(values[-1]).max() or 1.0, "its largest value"
+        if unit == "µm/m":
+            floor = 1e6 * sweep.outcomes[0].strain_floor
+            scale, whole = np.maximum(np.abs(values[-1]), floor), "reading or yield strain"
         for mesh, own in zip(study.meshes, values, strict=True):
-            left.plot(steps, own, marker=marker, markersize=2.5, label=f"refine = {mesh.refine:g}")
-            largest = np.abs(values[-1]).max() or 1.0
-            right.plot(steps, 100 * (own - values[-1]) / largest, marker=marker, markersize=2.5)
+            left.plot(steps, own, marker=marker, markersize=2.5, label=mesh.label)
+            right.plot(steps, 100 * (own - values[-1]) / scale, marker=marker, markersize=2.5)
         left.set_title(sweep.units.text(with_unit(title, unit)))
         scale_ticks(left.yaxis, unit, sweep.units)
-        right.set_title("Off the finest mesh, % of its largest value")
+        right.set_title(f"Off the finest mesh, % of {whole}")
     for axes in grid[-1]:
         axes.set_xlabel("step")
         axes.locator_params(axis="x", integer=True)

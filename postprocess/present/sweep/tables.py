@@ -3,9 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from fem.messages.units import SI
+from postprocess.assess.run.figures import NAMES
+from postprocess.assess.run.verdict import Verdict
 from postprocess.assess.sweep.convergence import Convergence
 from postprocess.assess.sweep.findings import error_percent
-from postprocess.assess.sweep.outcome import Outcome
+from postprocess.assess.sweep.outcome import ModelFigures, Outcome
 from postprocess.assess.sweep.variants import Sweep, Variant
 from postprocess.present.blocks import Alarm, Amount, Row, Table, tabulate, with_unit
 
@@ -22,7 +24,7 @@ def variant_tables(sweep: Sweep, variants: Sequence[Variant]) -> list[Table]:
         return tabulate(rows, f"{caption} ≥ marks a run that ended before the fall.")
 
     # The fibre model stands beside the solid only if some variant has no solid.
-    leading = [m for m in ("solid", "fibre") if any(next(iter(o.models), "") == m for o in sweep.outcomes)]
+    leading = [m for m in NAMES if any(next(iter(o.models), "") == m for o in sweep.outcomes)]
     gains = {round(o.hardening_gain, 3) for o in sweep.outcomes if o.hardening_gain is not None}
     rows = [
         {**values(v), **(_main(v.outcome, leading, len(gains) > 1) if v.outcome else {})} for v in variants
@@ -48,25 +50,30 @@ def _status(variant: Variant) -> str:
 
 
 def _main(outcome: Outcome, leading: Sequence[str], with_gain: bool) -> Row:
-    verdict, models = outcome.verdict, outcome.models
-    by_force = outcome.control == "force"
+    verdict, by_force = outcome.verdict, outcome.control == "force"
+
+    def of_each(title: str, unit: str, read: Callable[[ModelFigures], float | None]) -> Row:
+        figures = {model: outcome.models.get(model) for model in leading}
+        return {f"{m} {title}": Amount(read(each) if each else None, unit) for m, each in figures.items()}
+
     return {
         "Fpl": Amount(outcome.hand.F_pl, "kN"),
-        **{
-            f"{model} {'deflection' if by_force else 'plastic load'}": Amount(models[model].deflection, "mm")
-            if by_force
-            else Amount(models[model].loads.plastic_load, "kN")
-            for model in leading
-            if model in models
-        },
-        "largest force": Amount(next((each.loads.peak_load for each in models.values()), None), "kN"),
+        **of_each("deflection", "mm", lambda each: each.deflection if by_force else None),
+        **of_each("plastic load", "kN", lambda each: None if by_force else each.loads.plastic_load),
+        **of_each("largest force", "kN", lambda each: each.loads.peak_load),
         "section's gain": Amount(outcome.hardening_gain if with_gain else None, "%", 1),
         "carried / Fpl": verdict and Amount(verdict.ratio, "", 1, "≥ " if verdict.at_least else ""),
-        "hand value": verdict and (Alarm(verdict.word) if verdict.word == "unsafe" else verdict.word),
+        "hand value": verdict and _word(verdict),
         "limited by": verdict.cause
-        if verdict and verdict.ratio is not None
+        if verdict and verdict.word != "open"
         else outcome.failure and outcome.failure.mode,
     }
+
+
+def _word(verdict: Verdict) -> str:
+    if verdict.word == "unsafe":
+        return Alarm(verdict.word)
+    return f"{verdict.word} if held" if verdict.held and verdict.word != "open" else verdict.word
 
 
 def _peak(outcome: Outcome) -> Row:
@@ -102,7 +109,7 @@ def _moment(outcome: Outcome) -> Row:
 
 def convergence_table(study: Convergence) -> list[Table]:
     """Each figure on each mesh, with its error on the usual mesh and on the finest."""
-    names = [f"refine {mesh.refine:g}" for mesh in study.meshes]
+    names = [mesh.label.replace(" =", "") for mesh in study.meshes]
     counts = (Amount(mesh.elements, scale=None) for mesh in study.meshes)
     rows: list[Row] = [{"": "elements", **dict(zip(names, counts, strict=True))}]
     for figure in study.figures:
@@ -113,9 +120,7 @@ def convergence_table(study: Convergence) -> list[Table]:
                 "": with_unit(figure.name, figure.unit),
                 **{name: Amount(value and value * size, figure.unit) for name, value in values},
                 **{
-                    f"error at {study.meshes[i].refine:g}": error_percent(figure.error(i)).replace(
-                        " ", "\u00a0"
-                    )
+                    f"error at {names[i]}": error_percent(figure.error(i)).replace(" ", "\u00a0")
                     + ("" if figure.reliable else "?")
                     for i in (study.usual, -1)
                 },
@@ -126,7 +131,8 @@ def convergence_table(study: Convergence) -> list[Table]:
     caption = (
         "Richardson extrapolation from the three finest similar meshes, with an order of at most 2 and a "
         "safety factor of 1.25. Values that oscillate or do not converge get one to three times their "
-        "spread, and a question mark means that even this may be too little. At the worst step the error "
-        "is a share of the curve's largest value. These are estimates of the mesh's error alone."
+        "spread, and a question mark means that even this may be too little. A gauge's error is a share "
+        "of its reading or of the yield strain, whichever is larger. At the worst step the force's error is "
+        "a share of its largest value. These are estimates of the mesh's error alone."
     )
     return tabulate(rows, caption, units_in_rows=True)

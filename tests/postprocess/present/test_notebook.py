@@ -59,7 +59,8 @@ def test_text_stays_text_in_the_readers_units(tmp_path, read_page):
 def test_the_figures_hold_the_results_numbers(solved):
     result = solved("heb100")
     figures = result.plot()
-    assert list(figures) == ["force", "along", "gauges", "cut_1", "cut_2", "section"]
+    gauges = ["gauges", "readings", "normal_stress", "equivalent_stress"]
+    assert list(figures) == ["force", "along", *gauges, "cut_1", "cut_2", "section"]
     assert all(type(figure) is Figure for figure in figures.values())
     deflection, force = figures["force"].axes[0].lines[0].get_data()
     steps = np.abs(deflection[:, None] - result.curve.deflection).argmin(axis=0)  # among the increments

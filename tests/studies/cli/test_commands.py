@@ -60,7 +60,7 @@ def test_a_legacy_console_and_markup_in_names_do_no_harm(tmp_path):
     )
     assert done.returncode == 0
     assert done.stdout.startswith("[bold]?[/red] [2J?\n")
-    assert "Last step: [/b]," in done.stdout
+    assert "\n[/b] " in done.stdout
     assert {"pint", "skfem", "matplotlib", "gmsh", "pyvista"}.isdisjoint(done.stdout.split())
 
 

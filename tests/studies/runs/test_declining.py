@@ -63,7 +63,8 @@ def test_the_solid_runs_alone_beside_the_hand_values(declining, tmp_path):
     result = run(case("solid", "fibre", "hand"), tmp_path / "out", pictures=False)
     assert result.complete and result.models == ("solid",)
     assert len(declined(result.assessment.warnings)) == 2
-    assert result.verdict.code == "solid" and result.summary["hand"]["F_pl_kN"] > 0
+    assert result.verdict.ratio == result.capacities["solid"].plastic_load / result.hand.F_pl
+    assert result.summary["hand"]["F_pl_kN"] > 0
 
 
 def test_the_solid_may_decline_too(monkeypatch):

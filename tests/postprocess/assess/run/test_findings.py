@@ -94,7 +94,7 @@ def test_past_the_peak_the_failure_mode_is_named():
     text = said(result)
     assert "The solid peaks at" in text
     assert "Failure mode: lateral-torsional buckling." in text
-    assert "unsafe: lateral-torsional buckling. The solid gives way" in text
+    assert "unsafe: lateral-torsional buckling. The solid carries at most" in text
     assert "no rotation capacity" in text
     assert "The moment peaks at" in text
     # A point load on a beam that has hardly turned: M = F·L/4.

@@ -59,7 +59,8 @@ def test_terminal_summary_report_and_study_give_one_verdict(
     cli, read_report, tmp_path, case, word, claim, cause
 ):
     file = tmp_path / "case.toml"
-    file.write_text(tomli_w.dumps(case | {"mesh": {"refine": 0.4, "check": False}}), encoding="utf-8")
+    mesh = {} if word == "safe" else {"refine": 0.4, "check": False}  # a coarse mesh leaves "safe" open
+    file.write_text(tomli_w.dumps(case | {"mesh": mesh}), encoding="utf-8")
     printed = cli("run", file, "--out", tmp_path / "run", "--no-report").out
     studied = cli(
         "sweep", file, "--vary", "load.steps=6", "--workers", 1, "--out", tmp_path / "study", "--no-report"
@@ -157,15 +158,16 @@ def test_only_a_second_order_model_answers_for_the_amplification():
 
 def test_a_marginal_reduction_by_the_code_is_said_but_does_not_decide():
     result = run(
-        load_case("heb100", {"beam.span": 3000, "load.travel": None, "load.steps": 4, "mesh.refine": 0.4})
+        load_case("heb100", {"beam.span": 3000, "load.travel": None, "load.steps": 4, "mesh.refine": 0.6})
     )
     assert 0.95 < result.record.screening.F_b / result.hand.F_pl < 1
     assert result.verdict.word == "safe"
     assert "EN 1993-1-1 would allow" in result.verdict.text
 
 
-@pytest.mark.parametrize(("bow", "code"), [(2.5, "solid"), (0.05, "lateral-torsional-buckling")])
+@pytest.mark.parametrize(("bow", "code"), [(2.5, "mesh-error-unknown"), (0.05, "lateral-torsional-buckling")])
 def test_only_a_real_imperfection_overrules_the_screen(bow, code):
+    """Where it does, the verdict rests on the solid, whose mesh is not checked here."""
     slender = {
         "section": {"shape": "rectangle", "b": 12, "h": 100},
         "material": {"law": "ideal", "fy": 240},

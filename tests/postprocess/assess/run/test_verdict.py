@@ -33,6 +33,7 @@ def made_up():
             solid = (0.0, level / 100, 0.0, 0.0, force, 1, 0, 0.0, int(level < unstable_from))
             writer.add(ModelRow(step, "solid", travel, force, travel, level * 1.3e-3, *solid), [], None)
         inputs = replace(record.inputs, models=("solid",), path=LoadPath(control, (travel,), len(levels)))
+        changes = {"mesh_error": 0.002} | changes
         return Result(replace(record, inputs=inputs, mesh=MeshSize(1, 60, ()), **changes), store)
 
     return result
@@ -42,8 +43,19 @@ def made_up():
     ("curve", "word", "at_least"),
     [
         ({"plateau": 1.05}, "safe", False),
-        ({"plateau": 1.05, "mesh_error": 0.05}, "safe", False),
-        ({"plateau": 1.05, "mesh_error": 0.1}, "open", False),
+        ({"plateau": 1.05, "mesh_error": 0.04}, "safe", False),
+        ({"plateau": 1.05, "mesh_error": 0.05}, "open", False),
+        ({"plateau": 1.01, "mesh_error": 0.02}, "marginal", False),
+        ({"plateau": 0.98, "mesh_error": 0.12}, "open", False),
+        ({"plateau": 0.98, "mesh_error": 0.12, "mesh_too_stiff": True}, "open", False),
+        ({"plateau": 0.95, "mesh_error": 0.08}, "open", False),
+        ({"plateau": 0.95, "mesh_error": 0.08, "mesh_too_stiff": True}, "unsafe", False),
+        ({"plateau": 1.2, "mesh_error": None}, "open", False),
+        ({"plateau": 0.9, "mesh_error": None}, "open", False),
+        ({"plateau": 0.6, "mesh_error": None}, "unsafe", False),
+        ({"plateau": 1.05, "mesh_error": None, "buckling": (BucklingLoad(50e3, "local"),)}, "unsafe", False),
+        ({"plateau": 1.2, "mesh_error": 0.1, "buckling": (BucklingLoad(68e3, "local"),)}, "open", False),
+        ({"plateau": 1.05, "mesh_error": None, "unstable_from": 0.9, "levels": [0.8, 0.9, 2]}, "open", False),
         ({"plateau": 0.98}, "marginal", False),
         ({"plateau": 0.9}, "unsafe", False),
         ({"plateau": 1.05, "levels": [0.5, 1.0, 1.5]}, "safe", True),
