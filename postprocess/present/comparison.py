@@ -28,7 +28,7 @@ from postprocess.present.blocks import (
     with_unit,
 )
 from postprocess.present.pages import write_page
-from postprocess.present.style import COLOURS, LINES, figure, label_axes, legend, panels
+from postprocess.present.style import COLOURS, LINES, figure, label_axes, legend, small_panels
 from postprocess.store.folder import COMPARISON_FILES
 from postprocess.writing.files import csv_text, write_text
 from postprocess.writing.text import plot_label
@@ -177,7 +177,7 @@ def _plots(comparison: Comparison, units: Units) -> Iterator[Plot]:
         both = ((channel, draw) for channel in channels for draw in (_elastic_panel, _whole_panel))
         views = [(channel, draw) for channel, draw in both if channel.elastic or draw is _whole_panel]
     for start in range(0, len(views), 6):
-        drawn, grid = panels(len(views[start : start + 6]), 2 if whole else 3)
+        drawn, grid = small_panels(len(views[start : start + 6]), 2 if whole else 3)
         for axes, (channel, draw) in zip(grid, views[start:], strict=False):
             draw(axes, comparison, channel, units)
         legend(drawn)

@@ -67,11 +67,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def figure(height: float, width: float = 7.6) -> "Figure":
-    """An empty figure, in inches."""
+def figure(height: float, width: float = 7.6, fitted: bool = True) -> "Figure":
+    """An empty figure, in inches. Margins that are `fitted` to its labels double the time to draw it."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), layout="constrained" if fitted else None)
 
 
 def panels(count: int, most_across: int = 3) -> tuple["Figure", list["Axes"]]:
@@ -82,14 +82,12 @@ def panels(count: int, most_across: int = 3) -> tuple["Figure", list["Axes"]]:
     return drawn, [drawn.add_subplot(rows, across, place + 1) for place in range(count)]
 
 
-def small_panels(count: int) -> tuple["Figure", list["Axes"]]:
-    """As `panels`, with fixed margins and few ticks, which halves the time to draw them."""
-    from matplotlib.figure import Figure
-
-    across = min(count, 2 if count == 4 else 3)
+def small_panels(count: int, most_across: int = 3) -> tuple["Figure", list["Axes"]]:
+    """As `panels`, with fixed margins and few ticks, so that many are quick to draw."""
+    across = min(count, 2 if count == 4 else most_across)
     rows = math.ceil(count / across)
     width, height = 7.6, 0.3 + 2.1 * rows
-    drawn, grid = Figure(figsize=(width, height)), []
+    drawn, grid = figure(height, width, fitted=False), []
     for place in range(count):
         row, column = divmod(place, across)
         left, bottom = column * width / across + 0.8, height - 2.1 * (row + 1) + 0.45

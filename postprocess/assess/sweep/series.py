@@ -65,9 +65,10 @@ def stretches(axis: Axis, order: Sequence[int], chosen: Iterable[int]) -> Words:
 def runs(axis: Axis, order: Sequence[int], chosen: Iterable[int]) -> list[list[int]]:
     """The chosen values one by one, or together where three or more follow each other on a scale."""
     wanted, found = set(chosen), []
+    on_a_scale = len(set(axis.numbers or ())) == len(axis.labels) or profile_sizes(axis)
     for inside, group in itertools.groupby(order, key=lambda index: index in wanted):
         run = list(group)
-        if inside and len(run) > 2 and (axis.numbers or profile_sizes(axis)):
+        if inside and len(run) > 2 and on_a_scale:
             found.append(run)
         elif inside:
             found += [[index] for index in run]

@@ -187,7 +187,9 @@ def depth_plots(run: Figures, states: Sequence[State]) -> Iterator[Plot]:
         profiles = {model: kept for model in run.capacities if (kept := run.over_depth(x, model))}
         if not profiles:
             continue
-        drawn = figure(3.9 if len(states) > 2 else 2.9)
+        height = 3.9 if len(states) > 2 else 2.9
+        drawn = figure(height, fitted=False)
+        drawn.subplots_adjust(0.1, 0.8 / height, 0.985, 1 - 0.28 / height, wspace=0.12, hspace=0.45)
         pairs = _depth_panels(drawn, states, run.units)
         for state, (strains, stresses) in zip(states, pairs, strict=True):
             for model in models_at(run, state.step):
@@ -219,7 +221,9 @@ def _depth_panels(drawn: "Figure", states: Sequence[State], units: Units) -> lis
     for row in grid:
         label_axes(row[0], units, y=("z", "mm"))
     for state, (first, _) in zip(states, pairs, strict=True):
-        first.set_title(units.text(f"{state.name}, " + kN(state.force, 3)), size=9)
+        first.set_title(
+            units.text(f"{state.name}, " + kN(state.force, 3)), size=9 if len(states) < 5 else 7.5
+        )
     return pairs
 
 

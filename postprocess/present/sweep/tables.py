@@ -110,6 +110,7 @@ def _moment(outcome: Outcome) -> Row:
 def convergence_table(study: Convergence) -> list[Table]:
     """Each figure on each mesh, with its error on the usual mesh and on the finest."""
     names = [mesh.label.replace(" =", "") for mesh in study.meshes]
+    errors = {len(names) - 1: "error, finest"} | {study.usual: f"error at {names[study.usual]}"}
     counts = (Amount(mesh.elements, scale=None) for mesh in study.meshes)
     rows: list[Row] = [{"": "elements", **dict(zip(names, counts, strict=True))}]
     for figure in study.figures:
@@ -120,9 +121,9 @@ def convergence_table(study: Convergence) -> list[Table]:
                 "": with_unit(figure.name, figure.unit),
                 **{name: Amount(value and value * size, figure.unit) for name, value in values},
                 **{
-                    f"error at {names[i]}": error_percent(figure.error(i)).replace(" ", "\u00a0")
+                    title: error_percent(figure.error(i)).replace(" ", "\u00a0")
                     + ("" if figure.reliable else "?")
-                    for i in (study.usual, -1)
+                    for i, title in sorted(errors.items())
                 },
                 "order": "–" if fit.order is None else "> 4" if fit.order > 4 else f"{fit.order:.1f}",
                 "behaviour": fit.behaviour if figure.reliable else Alarm(fit.behaviour),
