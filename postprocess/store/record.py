@@ -92,7 +92,7 @@ class Inputs:
     strain_limit: float
     units: System = "SI"
     fu: float | None = None
-    default_gauges: bool = False
+    default_gauges: bool = field(default=False, compare=False)
     tolerance: float = 0.05
 
     @property

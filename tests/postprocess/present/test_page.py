@@ -51,7 +51,7 @@ def test_it_opens_with_sketch_verdict_curve_and_four_findings(solved, read_repor
         for tag, attributes in opening
         if tag == "img" or "data-code" in attributes
     ]
-    assert parts == ["img", "verdict", "img", "load", "overstrength", "failure", "measurement"]
+    assert parts == ["img", "verdict", "img", "load", "overstrength", "failure", "measured-cause"]
 
 
 def test_reactions_and_hinges_of_a_propped_cantilever(cli, tmp_path, read_report):
