@@ -18,6 +18,7 @@ from meshes.arrays import Floats
 
 Vector = tuple[float, float, float]
 SupportKind = Literal["pinned", "roller", "clamped", "guided"]
+Control = Literal["travel", "force"]
 Device = Literal["punch", "strip", "section", "roller"]
 Height = Literal["top", "bottom", "shear-centre", "web", "centroid"] | float
 """Where a transverse load acts. "web" spreads it like the shear, and "centroid" over all the steel."""
@@ -356,7 +357,7 @@ class Problem:
 class LoadPath:
     """From zero through each target (mm of travel or N of force) in `steps` equal steps per leg."""
 
-    control: Literal["travel", "force"]
+    control: Control
     targets: tuple[float, ...]
     steps: int = 20
 

@@ -21,6 +21,7 @@ from fem.solid.mesh.element_steels import element_steels, fitted, point_steels
 from fem.solid.mesh.imperfection import geometric_offsets
 from fem.solid.mesh.mode_shapes import ModeShapes, twins
 from fem.solid.mesh.plan import MeshPlan
+from fem.solid.mesh.refinement import Refinement
 from fem.solid.mesh.sections import Sections
 from fem.solid.options import SolidOptions
 from fem.solid.solver.structure import Structure
@@ -81,13 +82,14 @@ def build_model(
     options: SolidOptions,
     section: FibreSection | None = None,
     with_modes: bool = True,
+    refinement: Refinement | None = None,
 ) -> SolidModel:
     """Mesh the beam, with the symmetry that the case has, and set up its supports and its loads.
 
     A `section` is needed only where the steel varies. Nothing is solved unless `with_modes`, which adds the
     buckling modes that the imperfection lists.
     """
-    plan = MeshPlan(shape, material, problem, options, section)
+    plan = MeshPlan(shape, material, problem, options, section, refinement or Refinement())
     sections = _meshed(plan)
     grid, flaw = sections.grid, options.imperfection
     offsets = geometric_offsets(grid.points, plan.forecast.buckling, plan.forecast.hinges, flaw)
@@ -108,6 +110,12 @@ def build_model(
         flawed = HexMesh(sections.points + offsets, sections.grid.cells, sections.parts)
         sections = replace(sections, grid=grid.of(flawed))
     return replace(_assemble(sections), untried_signs=doubts)
+
+
+def remeshed(model: SolidModel, options: SolidOptions, refinement: Refinement) -> SolidModel:
+    """The same beam on another mesh."""
+    plan = model.plan
+    return build_model(plan.shape, plan.material, plan.problem, options, plan.section, refinement=refinement)
 
 
 def _meshed(plan: MeshPlan) -> Sections:

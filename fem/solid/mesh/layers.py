@@ -17,17 +17,24 @@ _PER_BUCKLE, _PER_STOCKY_BUCKLE = 4, 3  # layers along a half wave
 
 
 @dataclass(frozen=True, eq=False)
-class Layers:
+class LayerPlan:
     inputs: SolidInputs
     forecast: Forecast
     attachments: Attachments
     symmetry: Symmetry
+    refined: tuple[Zone, ...] = ()
 
     def stations(self, refine: float) -> Floats:
         """x of the faces between the layers of the part modelled."""
         inputs = self.inputs
         largest = max(inputs.depth, inputs.problem.span / (20 if self.forecast.hinges_form else 12))
-        zones = [*self._at_supports(), *self._at_loads(), *self._at_hinges(), *self._at_buckles()]
+        zones = [
+            *self._at_supports(),
+            *self._at_loads(),
+            *self._at_hinges(),
+            *self._at_buckles(),
+            *self.refined,
+        ]
         return graded_stations(self._planes(), zones, largest, refine, inputs.options.split)
 
     def _planes(self) -> list[float]:

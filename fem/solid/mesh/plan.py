@@ -7,12 +7,16 @@ from functools import cached_property
 from fem.solid.mesh.attachments import Attachments, within
 from fem.solid.mesh.forecast import Forecast
 from fem.solid.mesh.inputs import SolidInputs
-from fem.solid.mesh.layers import Layers
+from fem.solid.mesh.layers import LayerPlan
+from fem.solid.mesh.refinement import Refinement
+from fem.solid.mesh.splitting import split
 from fem.solid.mesh.symmetry import Symmetry, find_symmetry
 from meshes.errors import InputError
 from meshes.meshing.blocks import Block, free_element_size, point_key, section_blocks
 from meshes.meshing.extrusion import extrude_blocks, extrude_outline
 from meshes.meshing.hexahedra import HexMesh, Part
+
+_NONE = Refinement()
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class MeshPlan(SolidInputs):
     `symmetric_modes` says whether the imperfection's buckling modes have been found symmetric in x, and in y.
     """
 
+    refinement: Refinement = _NONE
     symmetric_modes: tuple[bool, bool] = (False, False)
 
     def __post_init__(self) -> None:
@@ -49,8 +54,8 @@ class MeshPlan(SolidInputs):
         return Attachments.of(self, self.forecast.corners_crush)
 
     @property
-    def layers(self) -> Layers:
-        return Layers(self, self.forecast, self.attachments, self.symmetry)
+    def layers(self) -> LayerPlan:
+        return LayerPlan(self, self.forecast, self.attachments, self.symmetry, self.refinement.zones)
 
     @cached_property
     def blocks(self) -> list[Block] | None:
@@ -95,12 +100,20 @@ class MeshPlan(SolidInputs):
             )
             outline = sum(count for (_, count), uses in sides.items() if uses == 1)
         layers = len(self.layers.stations(min(refine, 1.0))) * max(refine, 1.0)
-        plane = 3 * (4 * quads + 1.5 * outline)
+        split_rows = len({(line.start[1:], line.end[1:]) for line in self.refinement.lines})
+        plane = 3 * (4 * quads + 1.5 * outline) * min(1 + 0.04 * split_rows, 1.5)
         # The factor grows with the thickness of the walls in elements, the rest with the mesh.
         per_unknown = 2000 + 5000 * quads / outline + 3500 * self.options.forms
         return ModelSize(int(plane * layers), int(2.7e8 + plane * layers * per_unknown))
 
     def mesh(self) -> HexMesh:
+        if not self.refinement.lines:
+            return self._extruded()
+        # Rows are chosen before `split` divides the elements, so that meshes of one refine are similar.
+        whole = replace(self, options=replace(self.options, split=1))._extruded()
+        return split(whole, self.refinement.pieces(whole, self.options.refine) * self.options.split)
+
+    def _extruded(self) -> HexMesh:
         stations = self.layers.stations(self.options.refine)
         if self.blocks is None:
             return extrude_outline(self.shape.rings(), self._free_size, stations)

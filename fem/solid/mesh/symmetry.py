@@ -57,6 +57,14 @@ class Symmetry:
         """The x in the part modelled that stands for this one."""
         return x if self.covers(x) else 2 * self.middle - x
 
+    def modelled_points(self, points: Floats) -> Floats:
+        """(points, 3), mirrored into the part modelled."""
+        return np.where(self.axes, self.origin + np.abs(points - self.origin), points)
+
+    def images(self, x: float) -> tuple[float, ...]:
+        """x, and its mirror image if there is one."""
+        return (x, 2 * self.middle - x) if self.in_x else (x,)
+
     def modelled_action(self, action: Action) -> Action:
         """The action or its mirror image, whichever reaches into the part modelled."""
         return action if self.covers(action.end) else action.mirrored(self.middle)

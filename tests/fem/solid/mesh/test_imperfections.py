@@ -84,8 +84,10 @@ def test_a_box_follows_calculix_down_its_falling_branch():
 
 def test_a_mode_warns_of_its_other_sign_unless_that_is_a_mirror_image():
     said = {size: model_of(case_of(BOX, CANTILEVER, {"modes": [size]})) for size in (1.5, -1.5)}
-    assert "likely to be worse" in said[1.5].warnings[0] and "[-1.5]" in said[1.5].warnings[0]
-    assert "not tried and may be worse" in said[-1.5].warnings[0]
+    assert (
+        "likely to be worse" in said[1.5].warnings[0].headline and "[-1.5]" in said[1.5].warnings[0].headline
+    )
+    assert "not tried and may be worse" in said[-1.5].warnings[0].headline
     assert said[1.5].symmetry == ("y = 0",)
 
 
