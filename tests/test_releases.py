@@ -38,6 +38,10 @@ def column(file, name, factor=1, **where):
     return pytest.approx(values, rel=1e-5, nan_ok=True)
 
 
+def within(values, share):
+    return [value if isinstance(value, str) else pytest.approx(value, share, 1e-9) for value in values]
+
+
 def numbers(data, path=()):
     """Every number of a JSON document, by its path."""
     if isinstance(data, dict | list):
@@ -52,10 +56,20 @@ def test_a_program_gives_the_figures_that_it_gave(release):
     now = runpy.run_path(str(DATA / release / "script.py"))["figures"]()
     if release == "release_2":  # it took the error of a mesh that was not checked for zero
         then["verdict"][:2] = "open", "mesh-error-unknown"
-    assert now == {
-        name: [value if isinstance(value, str) else pytest.approx(value, 1e-3, 1e-9) for value in values]
-        for name, values in then.items()
-    }
+    expected = {name: within(values, 1e-3) for name, values in then.items()}
+    if release == "release_2":  # the mesh now follows the gauges; the next test has the old one
+        expected["on_step"] = within(then["on_step"], 0.01)
+    else:  # one recovery now serves gauges and fields, and the solid's strains are promised to 5 %
+        for name in ("cantilever {'kind': 'uniform'}", "clamped {'position': -300}"):
+            expected[name][-4] = pytest.approx(then[name][-4], rel=0.05)
+    assert now == expected
+
+
+def test_a_fixed_mesh_is_that_of_the_second_release():
+    program = runpy.run_path(str(DATA / "release_2/script.py"))
+    program["COARSE"]["mesh.adapt"] = False
+    then = read_json(DATA / "release_2/figures.json")
+    assert program["own_law"]()["on_step"] == within(then["on_step"], 1e-5)
 
 
 @RUNS

@@ -25,7 +25,7 @@ def singular(model: SolidModel, gauge: Gauge) -> bool:
     shape, symmetry = model.sections.shape_at(gauge.at[0]), model.plan.symmetry
     points = _along(gauge, shape)
     to_corners = np.linalg.norm(points[:, None, 1:] - _inner_corners(shape), axis=2)
-    points = np.where(symmetry.axes, symmetry.origin + np.abs(points - symmetry.origin), points)
+    points = symmetry.modelled_points(points)
     touched = to_corners < _TOUCH, *_toes(model, points), *_supports(model, points), *_loads(model, points)
     return any(each.any() for each in touched)
 

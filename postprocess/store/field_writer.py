@@ -9,6 +9,7 @@ from postprocess.read.fields import WholeBeam
 from postprocess.read.recovery import NodeValues
 from postprocess.store.folder import COLLECTION_FILE, FIELDS_FOLDER, mode_file, step_file
 from postprocess.store.vtu import write_pvd, write_vtu
+from postprocess.writing.files import move
 
 
 class FieldWriter:
@@ -35,3 +36,9 @@ class FieldWriter:
 
     def add_mode(self, number: int, shape: Floats) -> None:
         write_vtu(self._folder / mode_file(number), self._beam, {"displacement": self._beam.vectors(shape)})
+
+
+def move_fields(source: Path, folder: Path) -> None:
+    """Put the steps that were written into another folder in the place of this one's."""
+    for file in (*source.glob(f"{FIELDS_FOLDER}/*"), *source.glob(COLLECTION_FILE)):
+        move(file, folder / file.relative_to(source))

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +21,7 @@ EXPLORE_FILE = "explore.html"
 COLLECTION_FILE = "fields.pvd"
 FIELDS_FOLDER = "fields"
 COMPARE_FOLDER = "compare"
+SCRATCH_FOLDERS = PARTIAL + "mesh-"  # how those start in which a finer mesh writes its fields
 COMPARISON_FILES = ("comparison.html", "comparison.json", "comparison.csv")
 
 _OWN_FILES = (
@@ -129,6 +131,8 @@ def start_folder(folder: Path, summary: str) -> FolderStore:
     for path in (folder / FIELDS_FOLDER).glob("*"):
         if _OWN_FIELDS.fullmatch(path.name):
             path.unlink()
+    for path in folder.glob(SCRATCH_FOLDERS + "*"):  # left by a run that was killed
+        shutil.rmtree(path, ignore_errors=True)
     _remove_if_empty(folder / FIELDS_FOLDER)
     _remove_comparisons(folder / COMPARE_FOLDER)
     return store

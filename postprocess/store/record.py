@@ -25,6 +25,9 @@ from meshes.geometry.shapes import Shape, Turned
 from postprocess.read.gauge_placement import Gauge
 from postprocess.store.steel import read_material, write_material
 
+Adaptation = Literal["fixed", "brief", "thorough"]
+"""The mesh ignores the gauges; follows them as far as that is quick; or until the tolerance is met."""
+
 Status = Literal["complete", "stopped", "incomplete"]
 """The load path was followed to its end; the beam could not follow it; or the run was cut off."""
 
@@ -94,6 +97,7 @@ class Inputs:
     fu: float | None = None
     default_gauges: bool = field(default=False, compare=False)
     tolerance: float = 0.05
+    adaptation: Adaptation = "fixed"
 
     @property
     def checks_laws(self) -> bool:

@@ -41,7 +41,7 @@ class StoredRun:
     record: Record
     store: Store
     measurement: Measurement | None = None
-    _tables: dict[tables.Table, dict[tuple[str, ...], Floats]] = field(default_factory=dict)
+    _tables: dict[tables.CsvTable, dict[tuple[str, ...], Floats]] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: str | os.PathLike[str]) -> Self:
@@ -188,12 +188,12 @@ class StoredRun:
             raise InputError(f'the model "{model}" was not run; this result has {", ".join(self.models)}')
         return model or self.models[0]
 
-    def _steps_of(self, model: str, table: tables.Table, *labels: str) -> Floats:
+    def _steps_of(self, model: str, table: tables.CsvTable, *labels: str) -> Floats:
         """Rows without those of a step that was cut off before all its tables had it."""
         columns = self._columns(table, *labels)
         return columns[:, columns[0] <= self.curves[model].step.max(initial=0)]
 
-    def _columns(self, table: tables.Table, *labels: str) -> Floats:
+    def _columns(self, table: tables.CsvTable, *labels: str) -> Floats:
         if table not in self._tables:
             try:
                 self._tables[table] = table.read(self.store.lines(table.file))

@@ -19,7 +19,7 @@ from postprocess.writing.names import split_name
 
 
 @dataclass(frozen=True)
-class Table:
+class CsvTable:
     """A file and its columns. `labels` are the columns of text; the name of any other tells its unit.
 
     So many of the last columns may have been `added` since the first format.
@@ -82,8 +82,8 @@ def _columns(names: str) -> tuple[str, ...]:
     return tuple(names.split())
 
 
-CURVE = Table("curve.csv", _columns("step travel_mm force_kN deflection_mm load_factor"))
-MODELS = Table(
+CURVE = CsvTable("curve.csv", _columns("step travel_mm force_kN deflection_mm load_factor"))
+MODELS = CsvTable(
     "models.csv",
     _columns(
         "step model travel_mm force_kN deflection_mm strain plastic_strain rotation_rad sway_mm "
@@ -91,7 +91,7 @@ MODELS = Table(
     ),
     labels=("model",),
 )
-GAUGES = Table(
+GAUGES = CsvTable(
     "gauges.csv",
     _columns(
         "step gauge model force_kN strain_um_per_m normal_stress_MPa equivalent_stress_MPa plastic_strain "
@@ -100,15 +100,15 @@ GAUGES = Table(
     labels=("gauge", "model"),
     added=2,
 )
-CUTS = Table(
+CUTS = CsvTable(
     "cuts.csv", _columns("step model x_mm z_mm strain_um_per_m normal_stress_MPa"), labels=("model",)
 )
-CUT_FORCES = Table(
+CUT_FORCES = CsvTable(
     "cut_forces.csv", _columns("step x_mm N_kN V_kN M_kNm N_statics_kN V_statics_kN M_statics_kNm")
 )
-BEAM_FORCES = Table("beam_forces.csv", _columns("step model x_mm N_kN V_kN M_kNm"), labels=("model",))
-REACTIONS = Table("reactions.csv", _columns("step model x_mm Rx_kN Rz_kN My_kNm"), labels=("model",))
-INCREMENTS = Table(
+BEAM_FORCES = CsvTable("beam_forces.csv", _columns("step model x_mm N_kN V_kN M_kNm"), labels=("model",))
+REACTIONS = CsvTable("reactions.csv", _columns("step model x_mm Rx_kN Rz_kN My_kNm"), labels=("model",))
+INCREMENTS = CsvTable(
     "increments.csv",
     _columns(
         "model travel_mm force_kN deflection_mm strain utilisation sway_mm distortion_mm "

@@ -1,5 +1,6 @@
 """Writes the tables of a result step by step, so that a run which ends early keeps them."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -9,7 +10,7 @@ from meshes.arrays import Floats
 from postprocess.read.beam_forces import places, reactions
 from postprocess.read.gauge_placement import GaugeReading
 from postprocess.store import tables
-from postprocess.store.folder import Store
+from postprocess.store.folder import MemoryStore, Store
 from postprocess.store.record import Inputs
 from postprocess.store.tables import ModelRow
 from postprocess.writing.text import one_line
@@ -24,6 +25,26 @@ class TableWriter:
         self.places = places(inputs.problem)
         for table in tables.TABLES:
             store.write(table.file, table.header)
+
+    def aside(self) -> "TableWriter":
+        """A writer that goes on from here in memory, and leaves these tables as they are."""
+        other = copy.copy(self)
+        other._store = MemoryStore()
+        other.take_over(self)
+        return other
+
+    def take_over(self, other: "TableWriter") -> None:
+        """Replace the tables with those of another writer."""
+        for table in tables.TABLES:
+            self._store.write(table.file, "".join(other._store.lines(table.file)))
+
+    def add_errors(self, errors: Floats) -> None:
+        """Fill in those of the last rows of gauges.csv, (steps, gauges, 2). They are known after the run."""
+        lines, cells = list(self._store.lines(tables.GAUGES.file)), errors.reshape(-1, 2) * (1e6, 1)
+        for row, pair in enumerate(cells.tolist(), len(lines) - len(cells)):
+            if not math.isnan(pair[0]):
+                lines[row] = lines[row].removesuffix(",,\n") + ",{:.6g},{:.6g}\n".format(*pair)
+        self._store.write(tables.GAUGES.file, "".join(lines))
 
     def add_increment(self, model: str, *values: float) -> None:
         """A row of `Increments`, as far as the model has its columns."""

@@ -148,6 +148,8 @@ def inputs_of(case: Case) -> "Inputs":
         units=case.tables.output.units,
         fu=case.unheeded_fu,
         default_gauges=case.default_gauges,
+        tolerance=case.tables.mesh.tolerated,
+        adaptation=case.tables.mesh.adaptation,
     )
 
 

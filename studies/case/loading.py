@@ -240,6 +240,7 @@ def _whole_case(reading: _Reading, overrides: tuple[Mapping[str, object], ...]) 
         **completed,
         "analysis": tables.analysis.model_copy(update={"models": models}),
         "output": tables.output.model_copy(update={"cuts": cuts}),
+        "mesh": tables.mesh.settled(names_gauges=bool(tables.gauge)),
         "gauge": tuple(GaugeTable.model_validate(vars(gauge)) for gauge in gauges),
     }
     flaw = imperfection(part, problem, path.sense, reading.notes)

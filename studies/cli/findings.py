@@ -28,7 +28,6 @@ _OF_BEAM_THEORY = {
     "rollers": "the movement over the rollers",
 }
 """The warnings that only beam theory has, by their codes and in a few words."""
-_ONE_FOR_EACH_PLACE = ("gauge-error", "gauge-singular", "statics")
 
 
 def print_findings(assessment: Assessment, shown: Collection[Finding] = (), report: bool = True) -> None:
@@ -53,7 +52,7 @@ def _warnings(assessment: Assessment, remarks: Sequence[Finding]) -> Iterator[Fi
     brief = {limit.code for limit in further} | {doubt.code for doubt in doubts}
     for code, group in groupby((each for each in remarks if each.code not in brief), lambda each: each.code):
         first, *rest = group
-        if code in _ONE_FOR_EACH_PLACE and len(rest) > 1:
+        if code == "statics" and len(rest) > 1:
             yield warning(code, first.headline + f" summary.json has {len(rest)} more warnings like this.")
         else:
             yield from (first, *rest)

@@ -11,7 +11,7 @@ from postprocess.read.gauge_placement import Gauge, place
 from postprocess.read.node_gradients import NodeGradients
 from postprocess.read.probes import Probes
 
-_PIECES_OF_A_BENT_GAUGE = 4
+_PIECES_OF_A_BENT_GAUGE = 8
 
 Term = tuple[int, int, float]
 """Node, axis and weight."""

@@ -110,7 +110,11 @@ def _solid(case: Case, model: "SolidModel") -> Iterator[_Work]:
         bool(flaw.sag) and not case.shape.symmetric_in_z
     )
     trials = 2**signs if signs and case.options.large_deformation else 0
-    yield from [_path(case, model, coarse, 3, 1)] * (trials + case.tables.mesh.check)
+    for _ in range(trials):
+        yield _path(case, model, coarse, 3, 1)
+    if case.tables.mesh.check:
+        legs = len(case.path.targets)
+        yield _path(case, model, coarse, legs * min(case.path.steps, 10), legs)
 
 
 def _path(case: Case, model: "SolidModel", size: _Size, steps: int, legs: int) -> _Work:

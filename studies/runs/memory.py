@@ -7,6 +7,8 @@ from pathlib import Path
 import psutil
 
 from fem.solid.mesh.plan import MeshPlan, ModelSize
+from fem.solid.mesh.prediction import predicted_refinement
+from fem.solid.mesh.refinement import Refinement
 from meshes.errors import InputError
 from studies.case.case import Case
 
@@ -30,14 +32,22 @@ def available_memory() -> int:
     return max(0, min([psutil.virtual_memory().available, *_under_rlimits(), *under_cgroups()]))
 
 
+def first_refinement(case: Case) -> Refinement:
+    """What the mesh that a run starts with has for its gauges."""
+    if not case.tables.mesh.adapt:
+        return Refinement()
+    plan = MeshPlan(case.shape, case.material, case.problem, case.options, case.graded_section)
+    return predicted_refinement(plan, case.path, [gauge.at for gauge in case.gauges])
+
+
 def solid_size(case: Case) -> ModelSize:
     """Unknowns and peak memory of the largest model that a run builds, without meshing."""
-    meshes = [case.options]
+    meshes = [(case.options, first_refinement(case))]
     if case.tables.analysis.buckling_modes:
-        meshes.append(case.options.for_modes())
+        meshes.append((case.options.for_modes(), Refinement()))
     sizes = (
-        MeshPlan(case.shape, case.material, case.problem, options, case.graded_section).size()
-        for options in meshes
+        MeshPlan(case.shape, case.material, case.problem, options, case.graded_section, refinement).size()
+        for options, refinement in meshes
     )
     return max(sizes, key=lambda size: size.memory_bytes)
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fem.beam.model import BeamForceReader, BeamModel, beam_model
 from fem.beam.solver.stepping import point_of, solve
@@ -18,10 +18,13 @@ from postprocess.assess.capacity import criteria
 from postprocess.assess.run.figures import NAMES
 from postprocess.read.beam_gauges import BeamGauges, BeamProfiles
 from postprocess.read.gauge_placement import GaugeReading
-from postprocess.store.record import Record, Rest
+from postprocess.store.record import MeshSize, Record, Rest
 from postprocess.store.tables import ModelRow, profile_text
 from postprocess.store.writer import TableWriter
 from studies.case.case import Case
+
+if TYPE_CHECKING:
+    from fem.solid.model import SolidModel
 
 Progress = Callable[[str, int, int], None]
 """Is told what is going on, the steps done and the steps asked for."""
@@ -76,6 +79,9 @@ class Journal:
                     f"change the case. {self.refusals}"
                 ) from None
             self.update(inputs=replace(self.record.inputs, models=models))
+
+    def meshed(self, model: "SolidModel") -> None:
+        self.update(mesh=MeshSize(model.elements, model.unknowns, model.symmetry, model.plan.options.split))
 
     def at_rest(self, model: str, deflection: float, readings: Sequence[GaugeReading | None]) -> None:
         """Keep the state under the constant loads."""

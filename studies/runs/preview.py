@@ -10,10 +10,9 @@ from meshes.meshing.hexahedra import HexMesh
 from postprocess.assess.run.figures import Figures
 from postprocess.present.run.preview import Preview
 from postprocess.store.folder import MemoryStore
-from postprocess.store.record import MeshSize
 from studies.case.case import Case
 from studies.runs.duration import expected_seconds
-from studies.runs.memory import WITHOUT_SOLID, available_memory, shortage, solid_size
+from studies.runs.memory import WITHOUT_SOLID, available_memory, first_refinement, shortage, solid_size
 from studies.runs.models import Journal, beam_models, profile_stations
 from studies.runs.runner import opening_record
 
@@ -35,7 +34,7 @@ def preview(case: Case) -> Preview:
                 raise InputError(f"{case.source.name}: {error}") from error
     if model:
         journal.warn(*model.warnings)
-        journal.update(mesh=MeshSize(model.elements, model.unknowns, model.symmetry))
+        journal.meshed(model)
     record = replace(journal.record, remarks=(*lacks, *journal.record.remarks))
     case = replace(case, models=tuple(name for name in case.models if name in journal.models))
     return Preview(
@@ -65,7 +64,13 @@ def _model(case: Case) -> "SolidModel":
     from postprocess.read.cuts import SolidCuts
 
     model = build_model(
-        case.shape, case.material, case.problem, case.options, case.graded_section, with_modes=False
+        case.shape,
+        case.material,
+        case.problem,
+        case.options,
+        case.graded_section,
+        with_modes=False,
+        refinement=first_refinement(case),
     )
     if stations := profile_stations(case):
         SolidCuts(model, stations)  # refuses one that misses the mesh

@@ -4,7 +4,6 @@ import contextlib
 import logging
 import os
 import platform
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from importlib import metadata
@@ -24,12 +23,12 @@ from postprocess.store.folder import (
     start_folder,
 )
 from postprocess.store.measurement import save_measurement
-from postprocess.store.record import MeshSize, Record
+from postprocess.store.record import Record
 from postprocess.store.writer import TableWriter
 from studies.case.case import Case, hand_values, inputs_of
 from studies.case.loading import CaseLike, load_case
 from studies.runs.models import MESHING, Journal, Progress, beam_models, run_beam, silent
-from studies.runs.solid_step import SolidStep
+from studies.runs.solid_step import OnStep
 
 _LOG = logging.getLogger("plastibeam")
 _SCREENED_SAFELY = (
@@ -47,7 +46,7 @@ def run(
     report: bool = True,
     pictures: bool = True,
     progress: Progress | None = None,
-    on_step: Callable[[SolidStep], object] | None = None,
+    on_step: OnStep | None = None,
 ) -> Result:
     """Run a case: what `load_case` takes, or what it returns.
 
@@ -73,7 +72,7 @@ def run_case(
     folder: Path | None = None,
     progress: Progress | None = None,
     along: bool = True,
-    on_step: Callable[[SolidStep], object] | None = None,
+    on_step: OnStep | None = None,
 ) -> Result:
     """The numbers of a run, without report or logging. The caller has claimed the `folder`.
 
@@ -90,14 +89,15 @@ def run_case(
     if "solid" in case.models:
         journal.progress(MESHING, 0, total)
         with journal.phase("meshing"), journal.unless_declined("solid", case):
+            from studies.runs.adaptation import follow_solid
             from studies.runs.solid import SolidRun, run_buckling, solid_model
 
-            solid = SolidRun(solid_model(case), case, on_step)
+            solid = SolidRun(solid_model(case), case)
     if solid is None and on_step:
         raise InputError(f"on_step gets the steps of the solid, which cannot run. {journal.refusals}")
     if solid is not None:
         model = solid.model
-        journal.update(mesh=MeshSize(model.elements, model.unknowns, model.symmetry, case.options.split))
+        journal.meshed(model)
         journal.warn(*model.warnings)
         if model.plan.options != case.options:
             journal.note("imperfection.auto tried both signs of the bow, and the negative one is the worse.")
@@ -117,7 +117,7 @@ def run_case(
                     run_buckling(solid.model, count, case.path.sense, folder, journal)
             # A run that is killed from here on keeps the warnings and buckling loads so far.
             _save_record(store, replace(journal.record, status="incomplete"))
-            solid.follow(writer, folder, journal)
+            follow_solid(solid, case, writer, folder, journal, on_step)
     except BaseException as error:
         journal.update(status="incomplete", message=_cut_off(error))
         with contextlib.suppress(Exception):  # on a full disk the opening summary has to do

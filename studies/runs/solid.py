@@ -1,6 +1,5 @@
 """The solid's part of a run. Importing it loads scikit-fem and SciPy."""
 
-from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -9,23 +8,26 @@ import numpy as np
 
 from fem.key_loads import CurvePoint, KeyLoadSearch
 from fem.linalg.threads import solver_threads
-from fem.materials.von_mises import to_tensor
+from fem.materials.von_mises import equivalent_stress, to_tensor
 from fem.messages.finding import warning
 from fem.messages.phrase import Phrase, Quantity
 from fem.problem import Stopped
 from fem.solid.bow_direction import with_worse_signs
 from fem.solid.element.forms import as_field
 from fem.solid.limitations import held_by
+from fem.solid.mesh.error_indicator import StrainJumps
 from fem.solid.model import SolidModel, buckling_modes, build_model
 from fem.solid.solver.step import Step
 from fem.solid.solver.stepping import solve
 from meshes.arrays import Floats
 from meshes.errors import InputError
 from postprocess.assess.capacity import criteria
+from postprocess.assess.run.figures import strain_floor
 from postprocess.read.beam_forces import SolidForces, places
 from postprocess.read.cuts import SolidCuts
 from postprocess.read.distortion import SectionShapes
 from postprocess.read.extremes import SolidExtremes
+from postprocess.read.gauge_placement import GaugeReading
 from postprocess.read.gauges import SolidGauges
 from postprocess.read.plastic_work import PlasticWork
 from postprocess.read.recovery import NodeValues, Recovery
@@ -35,10 +37,9 @@ from postprocess.store.record import BucklingLoad
 from postprocess.store.tables import CUT_FORCES, ModelRow, profile_text
 from postprocess.store.writer import TableWriter
 from studies.case.case import Case
-from studies.runs.memory import check_memory
-from studies.runs.mesh_error import buckling_error, force_error, second_mesh
+from studies.runs.memory import check_memory, first_refinement
 from studies.runs.models import Journal, profile_stations
-from studies.runs.solid_step import SolidStep
+from studies.runs.solid_step import OnStep, SolidStep
 
 
 def solid_model(case: Case) -> SolidModel:
@@ -46,7 +47,12 @@ def solid_model(case: Case) -> SolidModel:
     try:
         check_memory(case)
         beam, section = (case.shape, case.material, case.problem), case.graded_section
-        return build_model(*beam, with_worse_signs(*beam, case.options, case.path, section), section)
+        return build_model(
+            *beam,
+            with_worse_signs(*beam, case.options, case.path, section),
+            section,
+            refinement=first_refinement(case),
+        )
     except (InputError, Stopped) as error:
         raise InputError(f"{case.source.name}: {error}") from error
 
@@ -90,13 +96,26 @@ class _Effort:
         self.stable &= step.stable
 
 
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What is kept of one mesh's way along the path, to judge that mesh by."""
+
+    model: SolidModel
+    points: list[CurvePoint]  # of the first leg
+    levels: Floats  # (steps, 2): travel and force
+    readings: Floats  # (steps, gauges, 4), as in `GaugeReading`
+    jumps: Floats  # as in `StrainJumps`
+
+    @property
+    def strain_floor(self) -> float:
+        return strain_floor(self.model.material, [point.strain for point in self.points])
+
+
 class SolidRun:
     """Follows the load path with the solid. Making one places the gauges and cuts, and so checks them."""
 
-    def __init__(
-        self, model: SolidModel, case: Case, on_step: Callable[[SolidStep], object] | None = None
-    ) -> None:
-        self.model, self._case, self._on_step = model, case, on_step
+    def __init__(self, model: SolidModel, case: Case) -> None:
+        self.model, self._case = model, case
         self._basis = cache(model.grid.vector_basis)
         self._gauges = SolidGauges(model, case.gauges)
         stations = profile_stations(case)
@@ -105,12 +124,16 @@ class SolidRun:
         self._surface = SurfaceYield(model)
         self._forces = lru_cache(maxsize=1)(SolidForces(model, *places(case.problem)).read)
 
-    def follow(self, writer: TableWriter, folder: Path | None, journal: Journal) -> None:
+    def follow(
+        self, writer: TableWriter, folder: Path | None, journal: Journal, on_step: OnStep | None
+    ) -> Solution:
         """Write every requested step and, if the beam gives way between two, the last state it reached."""
         with solver_threads():  # until the last field is written
-            self._follow(writer, folder, journal)
+            return self._follow(writer, folder, journal, on_step)
 
-    def _follow(self, writer: TableWriter, folder: Path | None, journal: Journal) -> None:
+    def _follow(
+        self, writer: TableWriter, folder: Path | None, journal: Journal, on_step: OnStep | None
+    ) -> Solution:
         wanted = self._case.tables.output.fields
         with journal.phase("writing fields"):
             fields = FieldWriter(folder, self.model) if folder and wanted != "none" else None
@@ -122,20 +145,26 @@ class SolidRun:
         reported: NodeValues | None = None
         strength = np.zeros(self.model.grid.weights.shape)  # the highest so far
         between: NodeValues | None = None
+        levels, readings, jumps = [], [], StrainJumps(self.model.sections)
+        E = self.model.steels.E.reshape(-1, 8)
 
         def report(values: NodeValues) -> None:
             nonlocal done, effort, reported
-            self._write(done + 1, values, effort, writer)
+            step, at_gauges = values.step, self._gauges.readings(values)
+            self._write(done + 1, values, at_gauges, effort, writer)
+            levels.append((step.travel, step.force))
+            readings.append([astuple(reading) for reading in at_gauges])
+            jumps.add(equivalent_stress(step.stress) / E + step.plastic_strain)
             done, effort, reported = done + 1, _Effort(), values
             if fields and wanted == "all":
                 with journal.phase("writing fields"):
                     fields.add_step(done, values)
-                    if self._on_step:
+                    if on_step:
                         fields.finish()
             journal.progress("Solving", done, total)
-            if self._on_step:
+            if on_step:
                 with journal.phase("on_step"):
-                    self._on_step(self._for_the_user(done, values.step))
+                    on_step(self._for_the_user(done, values.step))
 
         journal.progress("Solving", 0, total)
         try:
@@ -163,10 +192,13 @@ class SolidRun:
         journal.located("solid", search)
         if reported:
             self._check_laws(reported.step, strength, journal)
-        if self._case.tables.mesh.check and len(search.points) > 1:
-            journal.progress("Checking the mesh", done, total)
-            with journal.phase("mesh check"):
-                self._check_mesh(search, journal)
+        return Solution(
+            self.model,
+            search.points,
+            np.reshape(levels, (-1, 2)),
+            np.reshape(readings, (done, len(self._case.gauges), 4)),
+            jumps.largest,
+        )
 
     def _for_the_user(self, number: int, step: Step) -> SolidStep:
         return SolidStep(
@@ -210,21 +242,15 @@ class SolidRun:
             )
             journal.warn(warning("end-of-law", text))
 
-    def _check_mesh(self, search: KeyLoadSearch[Step], journal: Journal) -> None:
-        model, points, sense = self.model, search.points, self._case.path.sense
-        errors: list[float | None] = [None]
-        if (second := second_mesh(model)) and (of_force := force_error(model, second, points, sense)):
-            journal.update(mesh_too_stiff=of_force.too_stiff)
-            errors = [of_force.share]
-            errors += [buckling_error(model, second, m.force, sense) for m in journal.record.buckling[:1]]
-        if None in errors:
-            text = "The mesh error is not known, as a second mesh failed; run `plastibeam converge`."
-            journal.warn(warning("mesh-error-unknown", text))
-        else:
-            journal.update(mesh_error=max(filter(None, errors)))
-
-    def _write(self, number: int, values: NodeValues, effort: _Effort, writer: TableWriter) -> None:
-        step, readings = values.step, self._gauges.readings(values)
+    def _write(
+        self,
+        number: int,
+        values: NodeValues,
+        readings: list[GaugeReading],
+        effort: _Effort,
+        writer: TableWriter,
+    ) -> None:
+        step = values.step
         cuts = self._cuts.read(values) if self._cuts else []
         profiles = "".join(
             profile_text(number, "solid", cut.x, cut.z, cut.strain, cut.stress) for cut in cuts

@@ -1,5 +1,6 @@
 """What `run(..., on_step=...)` hands to the user."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -25,3 +26,6 @@ class SolidStep:
     displacement: Floats = field(repr=False)  # (basis.N,)
     stress: Floats = field(repr=False)  # (3, 3, elements, 8); Cauchy stress in large deformation
     plastic_strain: Floats = field(repr=False)  # (elements, 8), equivalent
+
+
+OnStep = Callable[[SolidStep], object]

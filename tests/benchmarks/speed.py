@@ -1,4 +1,4 @@
-"""Times whole processes: against CalculiX, against the first release, and against other settings.
+"""Times whole processes: against CalculiX, against earlier releases, and against other settings.
 
 Run it on a quiet Linux or macOS machine, as `make bench` or with --help for the cases.
 """
@@ -18,12 +18,11 @@ from pathlib import Path
 import numpy as np
 
 from fem.linalg.threads import THREAD_VARIABLES
-from studies import load_case
 from studies.lab.solver_results import read_results
 
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parents[1]
-RELEASE = "809a953"
+FIRST_RELEASE, SECOND_RELEASE = "809a953", "2be9c5d"
 PLASTIBEAM = (sys.executable, "-m", "studies.cli")
 KERNEL_VARIABLES = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
 TOO_LONG_TO_REPEAT = 600  # s
@@ -48,7 +47,7 @@ class Variant:
         ]
 
 
-HEB100, REFINE_2 = Variant(), Variant(settings=("mesh.refine=2",))
+HEB100, REFINE_2 = Variant(), Variant(settings=("mesh.refine=2", "mesh.adapt=false"))
 AGAINST_CALCULIX = {
     "heb100": HEB100,
     "ramberg-osgood": Variant(settings=("material.law=ramberg-osgood",)),
@@ -59,8 +58,13 @@ AGAINST_RELEASE = {
     "imperfect-ipe": Variant(str(HERE / "cases/imperfect_ipe.toml"), steps=20, peak=44.5),
     "hollow-rectangle": Variant(str(HERE / "cases/hollow_rectangle.toml"), travel=90.0, steps=20, peak=92.9),
 }
-ALONE = {"400-steps": Variant(steps=400), "refine-3": Variant(settings=("mesh.refine=3",))}
-CASES = [*AGAINST_CALCULIX, *AGAINST_RELEASE, "cores", "kernels", *ALONE, "help"]
+WITH_GAUGES = {
+    "heb100-gauges": HEB100,
+    "3-gauges": Variant(str(HERE / "cases/three_gauges.toml"), travel=60.0, steps=10),
+    "38-gauges": Variant(str(HERE / "cases/many_gauges.toml"), travel=60.0, steps=10),
+}
+ALONE = {"400-steps": Variant(steps=400), "refine-3": Variant(settings=("mesh.refine=3", "mesh.adapt=false"))}
+CASES = [*AGAINST_CALCULIX, *AGAINST_RELEASE, *WITH_GAUGES, "cores", "kernels", *ALONE, "help"]
 
 
 @dataclass(frozen=True)
@@ -158,8 +162,7 @@ def race(programs: list[Program], options: argparse.Namespace) -> None:
 
 def against_calculix(variant: Variant, folder: Path, options: argparse.Namespace) -> None:
     """On the same mesh and steps. CalculiX is fastest with its threads outside the BLAS."""
-    if "check" in vars(load_case("heb100").tables.mesh):
-        variant = replace(variant, settings=(*variant.settings, "mesh.check=false"))
+    variant = replace(variant, settings=(*variant.settings, "mesh.check=false", "mesh.adapt=false"))
     ours = plastibeam("plastibeam", variant, folder, options)
     theirs = Program("CalculiX", (options.ccx, "-i", "deck"), folder / "CalculiX", options.cores)
     export = (*PLASTIBEAM, "export", *variant.arguments(options), "--to", "calculix", "--out", "deck.inp")
@@ -172,16 +175,32 @@ def against_calculix(variant: Variant, folder: Path, options: argparse.Namespace
     print(f"  force within {100 * gap.max():.3f} % at all {len(gap)} steps (worst: step {gap.argmax() + 1})")
 
 
-def against_release(variant: Variant, folder: Path, options: argparse.Namespace) -> None:
-    source = folder.parent / "release"
+def release(commit: str, folder: Path) -> Path:
+    """Its source, taken from git."""
+    source = folder.parent / commit
     if not source.exists():
         source.mkdir(parents=True)
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=PROJECT, stdout=subprocess.PIPE, check=True)
+        archive = subprocess.run(["git", "archive", commit], cwd=PROJECT, stdout=subprocess.PIPE, check=True)
         subprocess.run(["tar", "-x"], cwd=source, input=archive.stdout, check=True)
-        needs = ["cvxopt==1.3.3", "meshio==5.3.5"]  # which only the release imports
-        subprocess.run(
-            [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", source, *needs], check=True
-        )
+        if commit == FIRST_RELEASE:
+            needs = ["cvxopt==1.3.3", "meshio==5.3.5"]  # which only that release imports
+            subprocess.run(
+                [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "-t", source, *needs], check=True
+            )
+    return source
+
+
+def with_gauges(variant: Variant, folder: Path, options: argparse.Namespace) -> None:
+    """What accurate gauges cost: the command with its report, against the last release that had none."""
+    ours = plastibeam("plastibeam", variant, folder, options)
+    ours = replace(ours, command=tuple(word for word in ours.command if word != "--no-report"))
+    theirs = replace(ours, label="release", folder=folder / "release", source=release(SECOND_RELEASE, folder))
+    theirs.run()  # so that it has compiled
+    race([theirs, ours], options)
+
+
+def against_release(variant: Variant, folder: Path, options: argparse.Namespace) -> None:
+    source = release(FIRST_RELEASE, folder)
     ours = plastibeam("plastibeam", variant, folder, options)
     theirs = replace(plastibeam("release", variant, folder, options), source=source)
     race([ours, theirs], options)
@@ -197,6 +216,8 @@ def benchmark(name: str, folder: Path, options: argparse.Namespace) -> None:
         against_calculix(AGAINST_CALCULIX[name], folder, options)
     elif name in AGAINST_RELEASE:
         against_release(AGAINST_RELEASE[name], folder, options)
+    elif name in WITH_GAUGES:
+        with_gauges(WITH_GAUGES[name], folder, options)
     elif name in ALONE:
         race([plastibeam("plastibeam", ALONE[name], folder, options)], options)
     elif name == "cores":

@@ -20,8 +20,8 @@ def _diagnosis(diagnosis: Diagnosis, comparison: Comparison, run: str) -> Words:
     causes, others = diagnosis.causes, diagnosis.alternatives
     if causes is None:
         return (
-            "No simple cause explains every channel: no one or two of a soft rig, another strength or "
-            f"modulus, a wrong calibration and a misplaced gauge bring all within {100 * TOLERANCE:g} %."
+            f"No simple cause explains every channel within {100 * TOLERANCE:g} %. A soft rig, another "
+            "strength or modulus, a wrong calibration and a misplaced gauge were tried, alone and in pairs."
         )
     within = f"within {max(100 * diagnosis.misfit, 0.1):.1f} %"
     if any(

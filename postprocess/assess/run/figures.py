@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from fem.materials.material import Material
 from meshes.arrays import Floats
 from postprocess.assess.capacity import Capacity, capacity, first_leg, first_loading, passed
 from postprocess.assess.run.failure import Failure, failure
@@ -28,14 +30,7 @@ class Figures(StoredRun):
 
     @property
     def strain_floor(self) -> float:
-        """A strain's error counts over the larger of the reading and this, which is the yield strain.
-
-        Steel that has no fy takes the largest strain of the run.
-        """
-        material = self.inputs.material
-        if math.isfinite(material.fy):
-            return material.fy / material.E
-        return float(np.nanmax(self.curve.strain, initial=1e-9))
+        return strain_floor(self.inputs.material, self.curve.strain)
 
     @cached_property
     def statics_errors(self) -> Mapping[float, float]:
@@ -85,6 +80,14 @@ def force_over_deflection(run: StoredRun, model: str) -> tuple[Floats, Floats]:
     first, later = passed(curve, run.inputs, run.increments(model)), slice(first_leg(curve, run.inputs), None)
     deflection = np.r_[run.at_rest(model).deflection, first.deflection, curve.deflection[later]]
     return deflection, np.r_[0.0, first.force, curve.force[later]]
+
+
+def strain_floor(material: Material, strains: ArrayLike) -> float:
+    """A strain's error counts over the larger of the reading and this, which is the yield strain.
+
+    Steel that has no fy takes the largest of the run's `strains`.
+    """
+    return material.fy / material.E if math.isfinite(material.fy) else float(np.nanmax(strains, initial=1e-9))
 
 
 def ratio_to_hand(loads: Capacity, load: str, hand: HandValues) -> float | None:

@@ -9,6 +9,7 @@ from fem.messages.finding import Finding, warning
 from fem.messages.numbers import percent
 from fem.messages.phrase import MPa, Phrase, given, kN
 from postprocess.assess.run.figures import NAMES, Figures
+from postprocess.assess.run.gauge_error import gauge_warnings
 from postprocess.assess.run.screening import FailureLoad
 from postprocess.assess.run.verdict import Verdict
 
@@ -30,7 +31,7 @@ def run_warnings(run: Figures, limits: Sequence[FailureLoad], verdict: Verdict |
     if run.hand.F_pl and not run.hand.F_el:
         found.append(warning("constant-loads", "The constant loads alone yield the beam, so Fel is 0."))
     if "solid" in run.capacities:
-        found += [*_past_the_law(run), *_small_strain(run), *_of_the_mesh(run)]
+        found += [*_past_the_law(run), *_small_strain(run), *_of_the_mesh(run), *gauge_warnings(run)]
     return tuple(dict.fromkeys(found))
 
 

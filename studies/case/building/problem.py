@@ -73,7 +73,7 @@ def lay_out(tables: CaseTables, shape: Shape, material: Material) -> Layout:
     weight = LineLoad(*problem.ends, tables.material.density * GRAVITY * shape.area, True, "centroid")
     problem = replace(
         problem,
-        loads=problem.loads + (weight,) * beam.self_weight,
+        loads=(*problem.loads, weight) if beam.self_weight else problem.loads,
         stiffeners=tuple(sorted(set(map(float, places)))),
         stiffener_thickness=float(beam.stiffener_thickness),
         lateral_restraints=tuple(map(float, beam.lateral_restraints)),

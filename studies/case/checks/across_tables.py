@@ -23,6 +23,7 @@ _SOLID_ONLY = (
     "imperfection.modes",
     "mesh.refine",
     "mesh.symmetry",
+    "mesh.tolerance",
 )
 _SOLID_DETAILS = (
     *("beam.stiffener_thickness", "output.fields", "load.punch_diameter", "load.strip_width"),

@@ -135,12 +135,29 @@ class LoadTable(PathKeys, DeviceKeys):
 
 
 class MeshTable(TomlTable):
-    """[mesh]."""
+    """[mesh]. It adapts by default if the case names its gauges or gives a `tolerance`."""
 
     refine: Number = Field(1.0, gt=0, le=MAX_REFINE)
     symmetry: bool = True
     check: bool = True
     split: int = Field(1, ge=1, le=12)
+    adapt: bool | None = None
+    tolerance: Number | None = Field(None, ge=0.01, lt=1)
+
+    def settled(self, names_gauges: bool) -> "MeshTable":
+        """With `adapt` filled in."""
+        usual = names_gauges or self.tolerance is not None
+        return self.model_copy(update={"adapt": usual if self.adapt is None else self.adapt})
+
+    @property
+    def tolerated(self) -> float:
+        return self.tolerance or 0.05
+
+    @property
+    def adaptation(self) -> Literal["fixed", "brief", "thorough"]:
+        if not self.adapt:
+            return "fixed"
+        return "thorough" if self.tolerance and self.check else "brief"
 
 
 class ImperfectionTable(TomlTable):

@@ -11,7 +11,7 @@ from fem.coupon.signals import running_median, trend
 from fem.messages.phrase import Phrase, Quantity, Words
 from meshes.arrays import Floats
 from meshes.errors import InputError
-from studies.lab.coupon.specimen import Dimension, stated_area, stated_gauge_length
+from studies.lab.coupon.specimen import SpecimenSize, stated_area, stated_gauge_length
 from studies.lab.coupon.strain_column import TRUE, StrainSource, given_source, likeliest_source
 from studies.lab.reading.columns import (
     Bridge,
@@ -153,16 +153,16 @@ def _load(table: LabTable, columns: list[Column], is_force: bool) -> Signal:
     return convert(table, only(table, columns, "stress", "--stress"), "stress", "stress")
 
 
-def _area(table: LabTable, options: CouponOptions) -> Dimension:
-    area = Dimension("", options.area, "area") if options.area else stated_area(table)
+def _area(table: LabTable, options: CouponOptions) -> SpecimenSize:
+    area = SpecimenSize("", options.area, "area") if options.area else stated_area(table)
     if area is None:
         raise InputError(f"{table.path}: there is a force but no cross-section; give it in mm² with --area")
     return area
 
 
-def _gauge_length(table: LabTable, options: CouponOptions) -> Dimension:
+def _gauge_length(table: LabTable, options: CouponOptions) -> SpecimenSize:
     given = options.gauge_length
-    length = Dimension("", given, "length") if given else stated_gauge_length(table)
+    length = SpecimenSize("", given, "length") if given else stated_gauge_length(table)
     if length is None:
         raise InputError(
             f"{table.path}: there is an extension but no gauge length; give it in mm with "
@@ -171,7 +171,7 @@ def _gauge_length(table: LabTable, options: CouponOptions) -> Dimension:
     return length
 
 
-def _divided(signal: Signal | None, by: Dimension | None, name: str, unit: str) -> Signal | None:
+def _divided(signal: Signal | None, by: SpecimenSize | None, name: str, unit: str) -> Signal | None:
     if signal is None or by is None:
         return None
     origin = f"the file's {by.label!r} {by.place}".strip() if by.label else "as given"
@@ -183,7 +183,7 @@ def _source(
     options: CouponOptions,
     loads: list[Column],
     stress: Signal | None,
-    length: Dimension | None,
+    length: SpecimenSize | None,
 ) -> StrainSource:
     if given := options.strain or options.extension:
         return given_source(table, table.column(given), is_extension=options.extension is not None)

@@ -42,7 +42,7 @@ _FEW = 10  # so many measurements of a dimension may stand in its column
 
 
 @dataclass(frozen=True)
-class Dimension:
+class SpecimenSize:
     """A value in mm or mm², its label in the file, and its `place` unless that is by the readings."""
 
     label: str
@@ -64,7 +64,7 @@ class _Statement:
 _Rows = Sequence[Sequence[str]]
 
 
-def stated_area(table: LabTable) -> Dimension | None:
+def stated_area(table: LabTable) -> SpecimenSize | None:
     """The cross-section itself, or else from width and thickness or from the diameter."""
     for sizes in _stated_sizes(table):
         if area := _find(table, sizes, _AREA, "area", "--area"):
@@ -76,14 +76,14 @@ def stated_area(table: LabTable) -> Dimension | None:
         )
         if width and thickness and not diameter:
             label = f"{width.label} × {thickness.label}"
-            return Dimension(label, width.value * thickness.value, "area", width.place or thickness.place)
+            return SpecimenSize(label, width.value * thickness.value, "area", width.place or thickness.place)
         if diameter and not (width and thickness):
             label = f"π/4 × {diameter.label}²"
-            return Dimension(label, math.pi / 4 * diameter.value**2, "area", diameter.place)
+            return SpecimenSize(label, math.pi / 4 * diameter.value**2, "area", diameter.place)
     return None
 
 
-def stated_gauge_length(table: LabTable) -> Dimension | None:
+def stated_gauge_length(table: LabTable) -> SpecimenSize | None:
     """The length to which the extension refers."""
     found = (_find(table, sizes, _GAUGE_LENGTH, "length", "--gauge-length") for sizes in _stated_sizes(table))
     return next(filter(None, found), None)
@@ -100,8 +100,8 @@ def is_dimension(column: Column) -> bool:
 
 
 def _find(
-    table: LabTable, sizes: list[Dimension], words: str, quantity: Quantity, flag: str
-) -> Dimension | None:
+    table: LabTable, sizes: list[SpecimenSize], words: str, quantity: Quantity, flag: str
+) -> SpecimenSize | None:
     found = {
         f"{dimension.value:.5g}": dimension
         for dimension in sizes
@@ -115,13 +115,13 @@ def _find(
     return next(iter(found.values()), None)
 
 
-def _stated_sizes(table: LabTable) -> Iterator[list[Dimension]]:
+def _stated_sizes(table: LabTable) -> Iterator[list[SpecimenSize]]:
     """First the sizes that stand by the readings, then those together with the rest of the file's."""
     sizes = list(_dimensions(table, table.preamble, shared=False))
     for column in filter(is_dimension, table.columns):
         if unit := column.unit:
             value = float(np.nanmean(column.values[column.values != 0]))
-            sizes.append(Dimension(column.name, value * unit.factor, unit.quantity))
+            sizes.append(SpecimenSize(column.name, value * unit.factor, unit.quantity))
     yield sizes
     yield sizes + [
         replace(size, place=annex.place)
@@ -130,14 +130,14 @@ def _stated_sizes(table: LabTable) -> Iterator[list[Dimension]]:
     ]
 
 
-def _dimensions(table: LabTable, rows: _Rows, shared: bool) -> Iterator[Dimension]:
+def _dimensions(table: LabTable, rows: _Rows, shared: bool) -> Iterator[SpecimenSize]:
     for statement in (*_along_lines(rows), *_own_rows(table, list(_down_columns(rows)), shared)):
         # No coupon is so large that a mark could group thousands.
         value, kind, typed = read_cell(statement.number)
         name, own_unit = split_heading(statement.label.strip(" :=\"'"))
         unit = parse_unit(typed) or statement.unit or own_unit
         if kind >= PLAIN and unit and 0 < value < 1e9:
-            yield Dimension(name, value * unit.factor, unit.quantity)
+            yield SpecimenSize(name, value * unit.factor, unit.quantity)
 
 
 def _own_rows(table: LabTable, statements: list[_Statement], shared: bool) -> list[_Statement]:

@@ -1,6 +1,7 @@
 """report.html for runs of every kind, finished or not."""
 
 import base64
+import math
 from xml.etree import ElementTree
 
 import pytest
@@ -34,10 +35,9 @@ def test_the_report_is_one_file_with_findings_first(solved, read_report):
         if key in ("src", "href")
     ]
     assert [link for link in links if not link.startswith("data:")] == ["explore.html"]
-    strains = " ".join(
-        f"{1e6 * result.gauge('flange', model).strain[-1]:.0f}" for model in ("solid", "fibre")
-    )
-    assert f"flange* {strains} –" in page.text
+    solid, fibre = (result.gauge("flange", model) for model in ("solid", "fibre"))
+    error = math.ceil(1e6 * solid.strain_error[-1])
+    assert f"flange* {1e6 * solid.strain[-1]:.0f} ± {error} {1e6 * fibre.strain[-1]:.0f} –" in page.text
     assert result.warnings
     assert all(warning.replace("F_pl", "Fpl").replace("`", "") in page.text for warning in result.warnings)
     assert "They were switched off" in page.text

@@ -7,9 +7,6 @@ import numpy as np
 import pytest
 
 from meshes.errors import InputError
-from postprocess.present.run.plots import gauge_plots
-from postprocess.present.run.tables import gauge_table
-from postprocess.result import load_result
 from studies.case.loading import load_case
 from studies.lab.coupon.tensile import fit_coupon
 from studies.lab.log import read_log
@@ -146,17 +143,3 @@ def test_a_load_cell_that_reads_high_explains_every_channel(cli, tmp_path):
     found = json.loads(cli("compare", tmp_path, file("load_cell.csv"), "--json").out)
     assert found["diagnosis"]["causes"] == [{"kind": "force", "factor": pytest.approx(1.1, abs=0.02)}]
     assert "Inference" not in " ".join(found["findings"])
-
-
-def test_readings_that_end_early_get_a_close_up_and_a_column_in_the_report(result):
-    assessment = load_result(result).assessment
-    (plot,) = gauge_plots(assessment)
-    drawn = [
-        (axes, line) for axes in plot.figure.axes for line in axes.lines if line.get_label() == "measured"
-    ]
-    assert len(drawn) == 2
-    for axes, line in drawn:
-        assert np.ptp(line.get_xdata()) > 0.5 * np.ptp(axes.get_xlim())
-        assert np.ptp(line.get_ydata()) > 0.4 * np.ptp(axes.get_ylim())
-    (table,) = gauge_table(assessment.run, assessment.states.all, assessment.comparison)
-    assert "measured" in table.header

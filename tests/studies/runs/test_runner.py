@@ -80,7 +80,7 @@ def test_the_summary(folder):
     assert solid["ratio_to_hand"]["plastic_load"] == pytest.approx(700 / 660, rel=0.01)
     assert summary["failure"]["mode"] == "plastic hinge"
     assert summary["comparison"]["stiffness_ratio"] == pytest.approx(1, abs=0.05)
-    assert summary["warnings"] == []
+    assert summary["warning_codes"] == ["gauge-error"]  # on so coarse a mesh
     assert load_result(folder).summary == summary
 
 

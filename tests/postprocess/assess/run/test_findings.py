@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from fem.messages.numbers import against, significant
@@ -70,7 +71,8 @@ def test_springback_and_residual_stress_of_a_rectangle(solved):
     # M = 11 kNm leaves a core of half the depth, where fy − M·25/I = 75 MPa.
     # At the edge, fy − M/Wel = −90 MPa.
     stress = text.split("residual stress on the section cuts is ")[1].split()[0]
-    assert float(stress.lstrip("−")) == pytest.approx(90, rel=0.01)
+    largest = np.abs(result.over_depth(0).stress[-1]).max()
+    assert largest == pytest.approx(90, rel=0.01) and stress.lstrip("−") == f"{largest:.0f}"
     assert "punch" not in text.replace("Clear of the punch", "")
 
 
