@@ -166,7 +166,10 @@ def test_pointing_between_nodes_interpolates(heb100, solved):
     """At the first step the flange far from the load has M·z/I, with Iy = 449.5 cm⁴ from the catalogue."""
     heb100.set("#step", 0)
     heb100.press("Underside")
-    heb100.page.mouse.move(*heb100.at(0.3, 0.505))
+    for share in (0.3, 0.31, 0.32):  # near a node the probe snaps to it
+        heb100.page.mouse.move(*heb100.at(share, 0.505))
+        if "between nodes" in heb100.text("#tip"):
+            break
     value, x, _, z = numbers(heb100.text("#tip"))
     assert z == 50
     assert x not in meshio.read(solved("heb100").field_files[1]).points[:, 0].round(2)
