@@ -43,9 +43,9 @@ class Refinement:
             near = np.flatnonzero(
                 np.abs(centres[:, 0] - line.start[0] - way[0] / 2) <= abs(way[0]) + lengths.max(axis=1)
             )
-            local = np.abs((line.start + _SAMPLES * way - centres[near, None]) @ to_local[near]).max(axis=2)
             if not len(near):
                 continue
+            local = np.abs((line.start + _SAMPLES * way - centres[near, None]) @ to_local[near]).max(axis=2)
             crossed = near[local.argmin(axis=0)[local.min(axis=0) < 0.6]]
             along = np.abs(axes[crossed] @ way / lengths[crossed]).argmax(axis=1)
             wanted = np.ceil(lengths[crossed, along] * refine / line.size - _SLACK).astype(int)

@@ -149,9 +149,8 @@ class Sections:
         """The faces that a tool can meet at the top or the bottom: level ones, or those of a round."""
         if not self.plan.shape.is_round:
             return Faces.on(self.grid, self.points, self.at(2, z))
-        rim = np.hypot(*self.points[:, 1:].T) > abs(z) * (
-            1 - 1e-3
-        )  # nodes of split elements lie on parabolas
+        # The nodes of split elements lie on parabolas, a little inside the circle.
+        rim = np.hypot(*self.points[:, 1:].T) > abs(z) * (1 - 1e-3)
         faces = replace(Faces.on(self.grid, self.points, rim), radius=abs(z))
         x, y, level = faces.outline.T
         facing = (z * level.mean(axis=0) > 0) & (np.abs(y).min(axis=0) < faces.half_width - 1e-6)

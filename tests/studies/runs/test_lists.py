@@ -2,7 +2,6 @@
 
 import math
 import tomllib
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -157,8 +156,7 @@ def test_a_folder_holds_the_lists_and_runs_again(tmp_path):
     tables |= {"beam": {"self_weight": True}, "section": {"profile": "IPE300", "rotation": 90}}
     first = run(listed([support(0, "clamped"), support("12 ft")], loads, **tables), tmp_path / "a")
     again = run(tmp_path / "a" / "case.toml")
-    # The stored case names the gauges that the first one got by default.
-    assert load_result(tmp_path / "a").inputs == first.inputs == replace(again.inputs, default_gauges=True)
+    assert load_result(tmp_path / "a").inputs == first.inputs == again.inputs
     assert (tmp_path / "a" / "curve.csv").read_text().splitlines()[-1].split(",")[-1] == "2"
     assert "Forces along the beam" in (tmp_path / "a" / "report.html").read_text(encoding="utf-8")
     assert [hinge["sagging"] for hinge in first.summary["hinges"]] == [False, True]
